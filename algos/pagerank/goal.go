@@ -1,0 +1,120 @@
+// Package pagerank recommends the edits that bring a group's share of PageRank up
+// to its fair share. It follows Liu, Sun, Zehmakan and Zhang, "Efficient Edge
+// Rewiring Strategies for Enhancing PageRank Fairness": each round takes the edit
+// with the greatest gain. Unlike the paper, it stops at the fair share.
+package pagerank
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fairsync/fairsync/algos"
+	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/incremental/stationary"
+)
+
+// The methods.
+const (
+	auto   = "auto"
+	exact  = "exact"
+	random = "random"
+)
+
+// Goal holds the options. The zero Goal rewires for the group furthest behind.
+type Goal struct {
+	// Group is the group to help. If empty, it is the one furthest below its
+	// share of the population.
+	Group string
+	// Target is the share to stop at. If 0, it is the group's share of the population.
+	Target float64
+	// Source, if set, is the id of a node whose personalised share is raised
+	// instead, leaving out the mass that restarts at the node itself.
+	Source string
+	// Action is algos.Rewire, the default, or algos.Add.
+	Action algos.Action
+	// Restart is the walk's restart probability. If 0, it is 0.15.
+	Restart float64
+	// Method is "auto", the default, "exact" or "random".
+	Method string
+}
+
+var _ algos.Goal = (*Goal)(nil)
+
+func (g Goal) withDefaults() Goal {
+	if g.Action == "" {
+		g.Action = algos.Rewire
+	}
+	if g.Restart == 0 {
+		g.Restart = 0.15
+	}
+	if g.Method == "" {
+		g.Method = auto
+	}
+	return g
+}
+
+// Flags declares the options on a flag set.
+func (g *Goal) Flags(flags *flag.FlagSet) {
+	*g = g.withDefaults()
+	flags.StringVar(&g.Group, "group", g.Group, "`NAME` of the group to help (default: the one furthest behind)")
+	flags.Var(positive{&g.Target}, "target", "`SHARE` to stop at (default: the group's share of the population)")
+	flags.StringVar(&g.Source, "source", g.Source, "raise the personalised share of the node with this `ID`")
+	flags.StringVar((*string)(&g.Action), "action", string(g.Action), "`KIND` of edit: rewire or add")
+	flags.Var(positive{&g.Restart}, "restart", "`CHANCE` that the walk restarts at each step")
+	flags.StringVar(&g.Method, "method", g.Method, "`NAME` of the method: auto, exact or random")
+}
+
+// Check returns why the options are wrong, or nil.
+func (g *Goal) Check() error {
+	switch o := g.withDefaults(); {
+	case !(o.Target >= 0 && o.Target <= 1):
+		return fmt.Errorf("target %v is not a share between 0 and 1", o.Target)
+	case o.Action != algos.Rewire && o.Action != algos.Add:
+		return fmt.Errorf("action %q is neither rewire nor add", o.Action)
+	case !slices.Contains([]string{auto, exact, random}, o.Method):
+		return fmt.Errorf("method %q is none of auto, exact and random", o.Method)
+	}
+	return stationary.Options{Restart: g.Restart}.Check()
+}
+
+// Recommend returns edits, best first, until the target is reached, the budget
+// is spent, or no allowed edit helps. It starts from a *stationary.Vectors in
+// in.Kept, if there is one.
+func (g *Goal) Recommend(ctx context.Context, in algos.Input) (algos.Result, error) {
+	if err := g.Check(); err != nil {
+		return algos.Result{}, err
+	}
+	goal := g.withDefaults()
+	if _, ok := in.Graph.Find(goal.Source); goal.Source != "" && !ok {
+		return algos.Result{}, fmt.Errorf("the source node %q is not in the graph", goal.Source)
+	}
+	if _, ok := in.Graph.FindGroup(goal.Group); !ok {
+		if names := groupNames(in.Graph); len(names) == 0 {
+			return algos.Result{}, errors.New("no node has a group, so there is no share to raise")
+		} else if goal.Group != "" {
+			return algos.Result{}, fmt.Errorf("no node is in group %q; the groups are %s", goal.Group, strings.Join(names, ", "))
+		}
+	}
+	p, err := newPlan(goal, in)
+	if err != nil {
+		return algos.Result{}, err
+	}
+	return p.run(ctx)
+}
+
+// groupNames lists a few groups for a message.
+func groupNames(g *graph.View) (names []string) {
+	for group := range graph.Group(g.Groups()) {
+		if len(names) == 12 {
+			return append(names, "…")
+		}
+		if g.GroupSize(group) > 0 {
+			names = append(names, fmt.Sprintf("%q", g.GroupName(group)))
+		}
+	}
+	return names
+}

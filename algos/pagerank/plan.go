@@ -1,0 +1,210 @@
+package pagerank
+
+import (
+	"context"
+	"math"
+
+	"github.com/fairsync/fairsync/algos"
+	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/incremental/stationary"
+	"github.com/fairsync/fairsync/internal/limits"
+)
+
+const (
+	// exactArcs is the size up to which auto is exact on a directed graph.
+	exactArcs = 300_000
+	// leastGain is the gain below which an edit cannot be told from rounding.
+	leastGain = 1e-12
+	// maxMisses is how many picks in a row may turn out useless before the plan stops.
+	maxMisses = 50
+)
+
+// edit links source to target, in place of replaces unless that is NoNode.
+type edit struct {
+	source, target, replaces graph.Node
+	weight                   float64
+	gain                     float64 // as predicted
+}
+
+// A searcher is one method of finding the next edit.
+type searcher interface {
+	// search offers the round's promising edits to the choice.
+	search(context.Context, *round, *choice)
+	// accept is told of the edit that was made in that round.
+	accept(*round, edit)
+}
+
+// plan is the greedy loop. It makes each edit on a fork of the graph and reads the
+// gain off a tracker, so every method reports true figures.
+type plan struct {
+	Goal
+	in       algos.Input
+	g        *graph.Graph
+	tracker  *stationary.Tracker
+	limits   *limits.Limits
+	group    graph.Group
+	searcher searcher
+}
+
+func newPlan(goal Goal, in algos.Input) (*plan, error) {
+	p := &plan{Goal: goal, in: in, g: in.Graph.Fork(), limits: limits.New(in)}
+	if err := p.chooseMethod(); err != nil {
+		return nil, err
+	}
+	// A share's error is the product of these two, so loose ones still give it to six digits.
+	options := stationary.Options{Restart: p.Restart, Tolerance: 1e-5, ReachTolerance: 1e-3}
+	if p.Method == exact || arcs(in.Graph) <= exactArcs {
+		options.Tolerance, options.ReachTolerance = 1e-10, 1e-9
+	}
+	var err error
+	if p.tracker, err = stationary.Resume(&p.g.View, algos.Kept[*stationary.Vectors](in), options); err != nil {
+		return nil, err
+	}
+	if p.Source != "" {
+		p.tracker.KeepSource(p.Source)
+	}
+	var named bool
+	if p.group, named = p.g.FindGroup(p.Group); !named {
+		p.group = p.furthestBehind()
+	}
+	if p.Target == 0 {
+		p.Target = p.population(p.group)
+	}
+	return p, nil
+}
+
+func arcs(g *graph.View) int {
+	if g.Kind().Directed {
+		return g.Edges()
+	}
+	return 2 * g.Edges()
+}
+
+// chooseMethod also renames auto to exact where that is what it runs.
+func (p *plan) chooseMethod() (err error) {
+	g := p.in.Graph
+	switch {
+	case p.Method == random:
+		p.searcher = newRandomSearch(p.in.Seed)
+	case g.Kind().Directed:
+		if arcs(g) <= exactArcs {
+			p.Method = exact
+		}
+		p.searcher = newBoundedSearch(g.Slots(), p.Method == exact)
+	default:
+		if g.Nodes()*(g.Nodes()+arcs(g)) <= exactTriples {
+			p.Method = exact
+		}
+		p.searcher, err = newPoolSearch(g, p.Method == exact)
+	}
+	return err
+}
+
+func (p *plan) population(group graph.Group) float64 {
+	return float64(p.g.GroupSize(group)) / float64(p.g.Nodes())
+}
+
+func (p *plan) furthestBehind() graph.Group {
+	vectors := p.tracker.Snapshot()
+	mass, total := vectors.Rank.Values, 1.0
+	shares := make([]float64, p.g.Groups())
+	if source, ok := p.g.Find(p.Source); ok {
+		mass, total = vectors.Personal[p.Source].Values, 1-p.Restart
+		mass[source] -= p.Restart
+	}
+	for u, x := range mass {
+		if group := p.g.Group(graph.Node(u)); group != graph.NoGroup {
+			shares[group] += x / total
+		}
+	}
+	behind, widest := graph.NoGroup, math.Inf(-1)
+	for group := range graph.Group(len(shares)) {
+		if gap := p.population(group) - shares[group]; gap > widest && p.g.GroupSize(group) > 0 {
+			behind, widest = group, gap
+		}
+	}
+	return behind
+}
+
+// objective returns the share that is being raised, and a bound on its error.
+func (p *plan) objective() (share, bound float64) {
+	source, personal := p.g.Find(p.Source)
+	if !personal {
+		return p.tracker.Share(p.group)
+	}
+	share, bound = p.tracker.PersonalShare(p.Source, p.group)
+	if p.g.Group(source) == p.group {
+		share -= p.Restart
+	}
+	return share / (1 - p.Restart), bound / (1 - p.Restart)
+}
+
+func (p *plan) run(ctx context.Context) (algos.Result, error) {
+	result := algos.Result{
+		Goal: "pagerank", Method: p.Method, Group: p.g.GroupName(p.group), Target: p.Target,
+		Recommendations: []algos.Recommendation{},
+	}
+	result.Before, result.Error = p.objective()
+	result.After = result.Before
+	for misses := 0; len(result.Recommendations) < p.in.Budget; {
+		if result.After >= p.Target-result.Error {
+			result.Stopped = "target reached"
+			break
+		}
+		r, c := p.newRound(), newChoice(p.Target-result.After)
+		p.searcher.search(ctx, r, c)
+		if err := ctx.Err(); err != nil {
+			return algos.Result{}, err
+		}
+		e, found := c.pick()
+		if !found || misses == maxMisses {
+			result.Stopped = c.whyNone()
+			break
+		}
+		recommendation := p.describe(e, len(result.Recommendations)+1)
+		if err := p.swap(e.source, e.replaces, e.target, e.weight); err != nil {
+			return algos.Result{}, err
+		}
+		share, bound := p.objective()
+		if recommendation.Gain = share - result.After; !c.confirms(recommendation.Gain) {
+			if err := p.swap(e.source, e.target, e.replaces, e.weight); err != nil {
+				return algos.Result{}, err
+			}
+			p.limits.Bar(e.source, e.target)
+			misses++
+			continue
+		}
+		p.limits.Use(e.source, e.target, e.replaces)
+		p.searcher.accept(r, e)
+		result.After, result.Error, misses = share, max(result.Error, bound), 0
+		result.Recommendations = append(result.Recommendations, recommendation)
+		if p.in.Progress != nil {
+			p.in.Progress(len(result.Recommendations))
+		}
+	}
+	return result, nil
+}
+
+func (p *plan) describe(e edit, rank int) algos.Recommendation {
+	r := algos.Recommendation{Rank: rank, Action: p.Action, Source: p.g.ID(e.source), Target: p.g.ID(e.target)}
+	if e.replaces != graph.NoNode {
+		r.Replaces = p.g.ID(e.replaces)
+	}
+	if p.g.Kind().Weighted {
+		r.Weight = e.weight
+	}
+	return r
+}
+
+// swap moves source's edge from one node to another. Either may be NoNode.
+func (p *plan) swap(source, from, to graph.Node, weight float64) (err error) {
+	var changes []graph.Change
+	if from != graph.NoNode {
+		changes, err = p.g.Apply(changes, graph.Event{Op: graph.Remove, Source: p.g.ID(source), Target: p.g.ID(from)})
+	}
+	if to != graph.NoNode && err == nil {
+		changes, err = p.g.Apply(changes, graph.Event{Op: graph.Add, Source: p.g.ID(source), Target: p.g.ID(to), Weight: weight})
+	}
+	p.tracker.Update(changes)
+	return err
+}

@@ -1,0 +1,185 @@
+package pagerank
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/parallel"
+)
+
+// The size of a pool.
+const (
+	poolOpenings = 160
+	poolTargets  = 24 // for each opening that is used to find targets
+	scouts       = 6  // how many such openings there are
+)
+
+// poolLife is how many edits one pool serves. Picking one reads the whole graph,
+// and in a large graph edits hardly affect each other.
+func poolLife(g *graph.View) int { return min(25, 2+arcs(g)/100_000) }
+
+// sketch estimates gains without any column of Π, as if the graph were a tree
+// around each node and the target far away. It only has to get the good edits
+// into the pool.
+type sketch struct {
+	r       *round
+	needed  float64
+	returns []float64 // estimates Π[u, u]
+}
+
+// inChunks runs do on consecutive ranges of the graph's slots.
+func (k *sketch) inChunks(do func(part int, from, to graph.Node)) {
+	n := k.r.g.Slots()
+	parallel.Each(chunks, func(part int) { do(part, graph.Node(part*n/chunks), graph.Node((part+1)*n/chunks)) })
+}
+
+func newSketch(r *round, needed float64) *sketch {
+	k := &sketch{r: r, needed: needed, returns: make([]float64, r.g.Slots())}
+	k.inChunks(func(_ int, from, to graph.Node) {
+		for u := from; u < to; u++ {
+			back := 0.0 // the chance of returning in two steps
+			for i, v := range r.g.Out(u) {
+				w := weightAt(r.g.OutWeights(u), i)
+				back += w / r.g.Strength(u) * w / r.g.Strength(v)
+			}
+			k.returns[u] = r.restart / (1 - r.onward*r.onward*back)
+		}
+	})
+	return k
+}
+
+func (k *sketch) open(e edit) trio {
+	t := trio{weight: e.weight, rewire: e.replaces != graph.NoNode}
+	t.nodes[atSource], t.block[atSource][atSource] = k.r.member(e.source), k.returns[e.source]
+	if t.rewire {
+		t.nodes[atReplaced], t.block[atReplaced][atReplaced] = k.r.member(e.replaces), k.returns[e.replaces]
+		step := k.r.onward * e.weight
+		t.block[atSource][atReplaced] = step / t.nodes[atSource].strength * k.returns[e.replaces]
+		t.block[atReplaced][atSource] = step / t.nodes[atReplaced].strength * k.returns[e.source]
+	}
+	return t
+}
+
+// score is the estimated gain, less twice what goes past the target.
+func (k *sketch) score(t *trio, target member, returns float64) float64 {
+	t.nodes[atTarget], t.block[atTarget][atTarget] = target, returns
+	return k.needed - math.Abs(t.gain(k.r)-k.needed)
+}
+
+// bestOpenings ranks all openings by their best edit to one of the targets.
+func (k *sketch) bestOpenings(targets []graph.Node) []scored[edit] {
+	members := make([]member, len(targets))
+	for i, target := range targets {
+		members[i] = k.r.member(target)
+	}
+	var parts [chunks][]scored[edit]
+	k.inChunks(func(part int, from, to graph.Node) {
+		top := newLeaders[edit](poolOpenings)
+		for u := from; u < to; u++ {
+			for e := range k.r.openings(u) {
+				t, best := k.open(e), top.floor
+				for i, target := range targets {
+					if score := k.score(&t, members[i], k.returns[target]); score > best && target != u && target != e.replaces {
+						best = score
+					}
+				}
+				top.add(e, best)
+			}
+		}
+		parts[part] = top.sorted()
+	})
+	return (&leaders[edit]{size: poolOpenings, items: slices.Concat(parts[:]...)}).sorted()
+}
+
+// bestTargets ranks all allowed targets of an opening.
+func (k *sketch) bestTargets(e edit) []scored[graph.Node] {
+	t, top := k.open(e), newLeaders[graph.Node](poolTargets)
+	for u := range graph.Node(len(k.returns)) {
+		if score := k.score(&t, k.r.member(u), k.returns[u]); score > top.floor && k.r.limits.MayLink(k.r.g, e.source, u) {
+			top.add(u, score)
+		}
+	}
+	return top.sorted()
+}
+
+// archetypes returns a target of each kind that helps: one that leads into the
+// group, and one with much mass to hand to a source that does.
+func (k *sketch) archetypes() (targets []graph.Node) {
+	r := k.r
+	inward, rich := newLeaders[graph.Node](1), newLeaders[graph.Node](1)
+	for u := range graph.Node(len(k.returns)) {
+		if r.limits.Open(u) {
+			inward.add(u, r.reach[u])
+			rich.add(u, r.mass[u]/(r.g.Strength(u)+1)*(1-r.nextReach(u)))
+		}
+	}
+	for _, top := range slices.Concat(inward.sorted(), rich.sorted()) {
+		targets = append(targets, top.item)
+	}
+	return targets
+}
+
+// poolLeaders fills the pool with the openings and targets that look best.
+func (s *poolSearch) poolLeaders(r *round, needed float64) {
+	k := newSketch(r, needed)
+	s.place, s.nodes, s.sources, s.targets, s.block = map[graph.Node]int{}, nil, nil, nil, nil
+	probes := k.archetypes()
+	openings := k.bestOpenings(probes)
+	targets := k.scout(openings)
+	if arcs(r.g) <= 10*exactArcs { // cheap enough to look again, knowing better targets
+		for _, list := range targets {
+			if len(list) > 0 && !slices.Contains(probes, list[0].item) {
+				probes = append(probes, list[0].item)
+			}
+		}
+		openings = k.bestOpenings(probes)
+		targets = append(targets, k.scout(openings)...)
+	}
+	for _, opening := range openings {
+		if e := opening.item; !slices.Contains(s.sources, e.source) {
+			s.sources = append(s.sources, e.source)
+			s.enlist(e.source)
+		}
+		if opening.item.replaces != graph.NoNode {
+			s.enlist(opening.item.replaces)
+		}
+	}
+	for _, target := range slices.Concat(targets...) {
+		s.enlist(target.item)
+	}
+	for place := range s.nodes {
+		s.targets = append(s.targets, place)
+	}
+	if len(s.nodes) > 0 {
+		s.solveBlock(r)
+	}
+}
+
+// scout finds targets for openings from all along the ranking.
+func (k *sketch) scout(openings []scored[edit]) [][]scored[graph.Node] {
+	targets := make([][]scored[graph.Node], min(scouts, len(openings)))
+	parallel.Each(len(targets), func(i int) {
+		targets[i] = k.bestTargets(openings[i*i*len(openings)/(len(targets)*len(targets))].item)
+	})
+	return targets
+}
+
+// solveBlock computes the pool's columns by local pushes.
+func (s *poolSearch) solveBlock(r *round) {
+	s.block = mat.NewDense(len(s.nodes), len(s.nodes), nil)
+	const lanes = 4 // each needs memory for every node
+	parallel.Each(lanes, func(lane int) {
+		col := newColumn(r.g.Slots())
+		for b := lane; b < len(s.nodes); b += lanes {
+			col.reset(r, s.nodes[b])
+			// A column's mass grows with its node's degree, and this keeps the work level.
+			col.refine(min(0.02, 1e-4*float64(1+len(r.g.Out(s.nodes[b])))))
+			for a, u := range s.nodes {
+				s.block.Set(b, a, col.at(u))
+			}
+		}
+	})
+}

@@ -1,0 +1,153 @@
+package stationary
+
+import (
+	"math"
+
+	"github.com/fairsync/fairsync/graph"
+)
+
+// A forward vector's residual is judged by its density: its size over the cost
+// of pushing it. These factors affect only speed, and that weakly.
+const (
+	localDensity = 10  // times the mean that the tolerance allows: pushed from the queue
+	sweepDensity = 0.8 // times the present mean: pushed by a sweep; below 1, so some always is
+)
+
+func (v *vector) settled() bool {
+	switch {
+	case v.drift() > roundingShare*v.tolerance:
+		return false
+	case v.backward():
+		return len(v.queue) == 0 && !v.crowded
+	}
+	return v.truncation() <= truncationShare*v.tolerance
+}
+
+// settle brings the bound within the tolerance. The tries are limited because a
+// tolerance near the machine's precision may leave no room for any drift.
+func (v *vector) settle() {
+	for try := 0; try < 3 && !v.settled(); try++ {
+		if v.drift() > roundingShare*v.tolerance {
+			v.refresh()
+		}
+		v.push()
+	}
+}
+
+func (v *vector) push() {
+	if v.backward() {
+		for !v.drain(v.threshold(), v.scale, v.size()/4) {
+			v.sweep(v.threshold(), v.scale)
+			v.survey()
+		}
+		return
+	}
+	goal := truncationShare * v.tolerance
+	if v.truncation() <= goal {
+		return
+	}
+	allowed := v.norm * goal / v.truncation()
+	v.drain(localDensity*allowed/float64(v.size()), v.fan, v.size()/16)
+	for centring := v.role == fromAll; v.truncation() > goal; {
+		before := v.truncation()
+		work := v.sweep(sweepDensity*v.norm/float64(v.size()), v.fan)
+		v.survey()
+		if centring && work > v.size()/8 {
+			v.recentre()
+			// Plain sweeps always converge. Recentred ones, which skip nodes, can go in circles.
+			centring = v.truncation() < before*(1-v.restart/4) && v.drift() < goal
+		}
+	}
+}
+
+// drain pushes from the queue until no residual that it reaches is above
+// threshold × size. It gives up, returning false, after budget steps.
+func (v *vector) drain(threshold float64, size []float64, budget int) bool {
+	if v.crowded {
+		return false
+	}
+	residual, queue := v.residual, v.queue
+	norm, sum, head := v.norm, v.sum, 0
+	for ; head < len(queue) && budget > 0; head++ {
+		u := queue[head]
+		r := residual[u]
+		if math.Abs(r) <= threshold*size[u] {
+			continue
+		}
+		step := r / v.scale[u]
+		v.estimate[u] += step
+		residual[u] = 0
+		norm, sum, v.visits = norm-math.Abs(r), sum-r, v.visits+r
+		nodes, weights := v.next(u)
+		for i, w := range nodes {
+			share := v.onward * step * weightAt(weights, i)
+			before, after, limit := math.Abs(residual[w]), math.Abs(residual[w]+share), threshold*size[w]
+			residual[w] += share
+			norm, sum = norm+(after-before), sum+share
+			if after > limit && before <= limit {
+				queue = append(queue, w)
+			}
+		}
+		budget -= 1 + len(nodes)
+		v.roundings++
+	}
+	v.norm, v.sum, v.queue, v.crowded = norm, sum, queue[:0], head < len(queue)
+	return !v.crowded
+}
+
+// sweep is a Gauss–Seidel pass that skips residuals up to threshold × size, and
+// returns its work. It follows the direction that most arcs point in, so that
+// residual travels far in one pass.
+func (v *vector) sweep(threshold float64, size []float64) (work int) {
+	residual := v.residual
+	size = size[:len(residual)]
+	u, stride := 0, 1
+	if (v.downhill > 0) != v.backward() {
+		u, stride = len(residual)-1, -1
+	}
+	for ; uint(u) < uint(len(residual)); u += stride {
+		r := residual[u]
+		if math.Abs(r) <= threshold*size[u] {
+			continue
+		}
+		step := r / v.scale[u]
+		v.estimate[u] += step
+		residual[u] = 0
+		nodes, weights := v.next(graph.Node(u))
+		scatter(residual, nodes, weights, v.onward*step)
+		work += 1 + len(nodes)
+	}
+	v.roundings++
+	return work
+}
+
+func scatter(into []float64, nodes []graph.Node, weights []float64, amount float64) {
+	if weights == nil {
+		for _, w := range nodes {
+			into[w] += amount
+		}
+		return
+	}
+	for i, w := range nodes {
+		into[w] += amount * weights[i]
+	}
+}
+
+// recentre scales the estimate so that the residual sums to zero. That removes
+// the error that sweeps shrink most slowly: the one in the total.
+func (v *vector) recentre() {
+	n := float64(v.g.Nodes())
+	if v.sum >= n*(1-v.restart/2) {
+		return
+	}
+	factor, norm := n/(n-v.sum), 0.0
+	for u := range v.residual {
+		v.estimate[u] *= factor
+		if v.inside(graph.Node(u)) {
+			v.residual[u] = v.residual[u]*factor + (1 - factor)
+			norm += math.Abs(v.residual[u])
+		}
+	}
+	v.norm, v.sum, v.visits = norm, 0, v.visits*factor
+	v.roundings = v.roundings*factor + 1 // earlier rounding is scaled with the rest
+}

@@ -1,0 +1,78 @@
+// Package limits tells a recommender which edits its caps and exclusions allow.
+package limits
+
+import (
+	"math"
+
+	"github.com/fairsync/fairsync/algos"
+	"github.com/fairsync/fairsync/graph"
+)
+
+const excluded = math.MaxInt32
+
+// Limits follows one set of recommendations as it grows.
+type Limits struct {
+	directed bool
+	most     int32
+	uses     []int32
+	fixed    map[[2]graph.Node]bool // pairs that an edit linked
+	barred   map[[2]graph.Node]bool // pairs that must not be linked
+}
+
+// New resolves the input's caps and exclusions against its graph.
+func New(in algos.Input) *Limits {
+	l := &Limits{
+		directed: in.Graph.Kind().Directed, most: excluded, uses: make([]int32, in.Graph.Slots()),
+		fixed: map[[2]graph.Node]bool{}, barred: map[[2]graph.Node]bool{},
+	}
+	if in.MaxPerNode > 0 {
+		l.most = int32(min(in.MaxPerNode, excluded))
+	}
+	for u := range l.uses {
+		if !in.Graph.Has(graph.Node(u)) {
+			l.uses[u] = excluded
+		}
+	}
+	for _, e := range in.Exclude {
+		u, ok := in.Graph.Find(e.Source)
+		if v, pair := in.Graph.Find(e.Target); ok && pair {
+			l.Bar(u, v)
+		} else if ok && e.Target == "" {
+			l.uses[u] = excluded
+		}
+	}
+	return l
+}
+
+func (l *Limits) key(u, v graph.Node) [2]graph.Node {
+	if !l.directed && v < u {
+		u, v = v, u
+	}
+	return [2]graph.Node{u, v}
+}
+
+// Open reports whether u may be the source or target of another edit.
+func (l *Limits) Open(u graph.Node) bool { return l.uses[u] < l.most }
+
+// MayLink reports whether an edge from u to v may be added to g.
+func (l *Limits) MayLink(g *graph.View, u, v graph.Node) bool {
+	return u != v && l.Open(u) && l.Open(v) && !l.barred[l.key(u, v)] && !g.HasEdge(u, v)
+}
+
+// MayUnlink reports whether the edge from u to v may be replaced.
+func (l *Limits) MayUnlink(u, v graph.Node) bool {
+	return l.uses[v] != excluded && !l.fixed[l.key(u, v)]
+}
+
+// Bar forbids linking u to v from now on.
+func (l *Limits) Bar(u, v graph.Node) { l.barred[l.key(u, v)] = true }
+
+// Use records an edit, so that no later one undoes it. replaces may be NoNode.
+func (l *Limits) Use(source, target, replaces graph.Node) {
+	l.uses[source]++
+	l.uses[target]++
+	l.fixed[l.key(source, target)] = true
+	if replaces != graph.NoNode {
+		l.Bar(source, replaces)
+	}
+}
