@@ -1,0 +1,202 @@
+package kafka
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/fairsync/fairsync/connector"
+)
+
+// patience is how long a read that is meant to end goes on trying a broken cluster.
+const patience = 30 * time.Second
+
+// fatal marks an error that trying again cannot mend.
+type fatal struct{ error }
+
+func (f fatal) Unwrap() error { return f.error }
+
+// cursor is the place in one partition. One goroutine owns it at a time.
+type cursor struct {
+	partition
+	next    int64 // the offset to read
+	backlog int64 // where the log ended at the start
+}
+
+// reader reads every partition of some topics. It assigns them all to itself: in a
+// consumer group, a second process would leave each with part of the graph.
+type reader struct {
+	*Client
+	topics []string
+	from   connector.Position
+	follow bool
+	// consume takes one partition's records, which end before the cursor's offset.
+	// Different partitions may call it concurrently.
+	consume func(*cursor, []record) error
+	// caughtUp is called once, after the backlog has been consumed.
+	caughtUp func() error
+	// expectGaps says that a log which no longer starts at 0 is not worth a warning.
+	expectGaps bool
+
+	cursors  map[string]*cursor
+	behind   atomic.Int64 // cursors that are short of their backlog
+	announce sync.Once
+}
+
+// run reads until the context ends or, if not following, the backlog is consumed.
+func (r *reader) run(ctx context.Context) error {
+	var failingSince time.Time
+	for pause := 50 * time.Millisecond; ; {
+		err := r.shift(ctx)
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case err == nil && r.finished():
+			return nil
+		case err == nil:
+			if pause > time.Second {
+				r.log.Info("Kafka answers again")
+			}
+			failingSince, pause = time.Time{}, 50*time.Millisecond
+			continue
+		case failingSince.IsZero():
+			failingSince = time.Now()
+		}
+		if errors.As(err, new(fatal)) || !r.follow && time.Since(failingSince) > patience {
+			return err
+		}
+		// A leader that is just being elected is not news.
+		if pause = min(2*pause, 5*time.Second); pause > time.Second {
+			r.log.Warn("cannot read from Kafka; trying again", "error", err)
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(pause):
+		}
+	}
+}
+
+func (r *reader) finished() bool { return !r.follow && r.behind.Load() == 0 }
+
+// shift fetches from each leader for as long as the metadata is fresh.
+func (r *reader) shift(ctx context.Context) error {
+	byLeader, err := r.assign(ctx)
+	if err != nil {
+		return err
+	}
+	if err := r.checkCaughtUp(); err != nil {
+		return err
+	}
+	// A failing leader does not cancel the others, so that they go on making progress.
+	var leaders errgroup.Group
+	until := time.Now().Add(metadataAge)
+	for _, cursors := range byLeader {
+		leaders.Go(func() error {
+			for time.Now().Before(until) && ctx.Err() == nil {
+				if cursors = slices.DeleteFunc(cursors, r.done); len(cursors) == 0 {
+					break
+				}
+				if err := r.fetch(ctx, cursors); err != nil {
+					return err
+				}
+				// A full response starves the last partitions, so take turns at being first.
+				cursors = append(cursors[1:], cursors[0])
+			}
+			return nil
+		})
+	}
+	return leaders.Wait()
+}
+
+func (r *reader) done(c *cursor) bool { return !r.follow && c.next >= c.backlog }
+
+func (r *reader) checkCaughtUp() (err error) {
+	if r.behind.Load() == 0 {
+		r.announce.Do(func() { err = r.caughtUp() })
+	}
+	return err
+}
+
+// assign finds the partitions' leaders, and opens a cursor on each that is new.
+func (r *reader) assign(ctx context.Context) (map[int][]*cursor, error) {
+	partitions, err := r.partitions(ctx, r.topics)
+	if errors.Is(err, ErrNoTopic) {
+		return nil, fatal{err}
+	} else if err != nil {
+		return nil, err
+	}
+	unknown := slices.DeleteFunc(slices.Clone(partitions), func(p partition) bool { return r.cursors[p.key()] != nil })
+	if len(unknown) > 0 {
+		if err := r.open(ctx, unknown); err != nil {
+			return nil, err
+		}
+	}
+	byLeader := map[int][]*cursor{}
+	for _, p := range partitions {
+		byLeader[p.leader] = append(byLeader[p.leader], r.cursors[p.key()])
+	}
+	return byLeader, nil
+}
+
+func (r *reader) open(ctx context.Context, partitions []partition) error {
+	all, err := r.bounds(ctx, partitions)
+	if err != nil {
+		return err
+	}
+	starting := r.cursors == nil
+	if starting {
+		r.cursors = map[string]*cursor{}
+		for key := range r.from {
+			if _, ok := all[key]; !ok {
+				return fatal{fmt.Errorf("the saved position is in partition %s, which Kafka no longer has", key)}
+			}
+		}
+	}
+	var cut []string
+	for _, p := range partitions {
+		b := all[p.key()]
+		// A partition that an earlier read never saw has been added since, and began at 0.
+		c := &cursor{partition: p, next: r.from[p.key()]}
+		if starting && len(r.from) == 0 {
+			if c.next = b.first; b.first > 0 {
+				cut = append(cut, fmt.Sprintf("%s before %d", p.key(), b.first))
+			}
+		}
+		if err := c.within(b); err != nil {
+			return err
+		}
+		if starting && c.next < b.end {
+			c.backlog = b.end
+			r.behind.Add(1)
+		}
+		r.cursors[p.key()] = c
+		// Recording the start lets a restart tell what retention has taken since.
+		if err := r.consume(c, nil); err != nil {
+			return fatal{err}
+		}
+	}
+	if len(cut) > 0 && !r.expectGaps {
+		r.log.Warn("Kafka has already deleted early events; they count only if the loaded graph has them. Use --state to survive retention",
+			"deleted", strings.Join(cut, ", "))
+	}
+	return nil
+}
+
+// within fails if events at the cursor are gone from the log.
+func (c *cursor) within(b bounds) error {
+	if c.next < b.first {
+		return fatal{fmt.Errorf("events were lost: offsets %d to %d of %s were deleted, by retention or by hand, before they were applied; "+
+			"bring the graph's source up to date and start without the saved state", c.next, b.first-1, c.key())}
+	}
+	if c.next > b.end {
+		return fatal{fmt.Errorf("%s ends at offset %d, but %d had been reached: the topic was made anew or cut short", c.key(), b.end, c.next)}
+	}
+	return nil
+}
