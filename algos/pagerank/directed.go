@@ -1,7 +1,7 @@
 package pagerank
 
 import (
-	"cmp"
+	"container/heap"
 	"context"
 	"math"
 	"slices"
@@ -29,7 +29,7 @@ type boundedSearch struct {
 
 func newBoundedSearch(slots int, exact bool) *boundedSearch {
 	if exact {
-		return &boundedSearch{column: newColumn(slots), thresholds: []float64{0.1, 0.01, 1e-3, 1e-5, 1e-9}, margin: 1 + 1e-9}
+		return &boundedSearch{column: newColumn(slots), thresholds: []float64{0.1, 0.02, 2e-3, 1e-4, 1e-7}, margin: 1 + 1e-9}
 	}
 	return &boundedSearch{column: newColumn(slots), thresholds: []float64{0.1, 0.02, 0.004}, margin: 1.002}
 }
@@ -49,9 +49,9 @@ func (s *boundedSearch) search(ctx context.Context, r *round, c *choice) {
 			heavy.add(graph.Node(u), mass)
 		}
 	}
-	var first, rest []scored[graph.Node]
+	var first, rest contenders
 	for _, source := range heavy.sorted() {
-		first = append(first, scored[graph.Node]{source.item, s.bound(source.item, r.reach[top])})
+		first = append(first, contender{node: source.item, bound: s.bound(source.item, r.reach[top])})
 	}
 	s.visit(ctx, first, c)
 	perMass, floor := r.unit*r.onward*r.reach[top]/s.leastTau(1), c.floor()*s.margin
@@ -59,39 +59,53 @@ func (s *boundedSearch) search(ctx context.Context, r *round, c *choice) {
 		if mass*perMass <= floor {
 			continue
 		}
-		source := scored[graph.Node]{graph.Node(u), s.bound(graph.Node(u), r.reach[top])}
-		if source.score > floor && !slices.Contains(first, source) {
+		source := contender{node: graph.Node(u), bound: s.bound(graph.Node(u), r.reach[top])}
+		if source.bound > floor && !slices.ContainsFunc(first, func(seen contender) bool { return seen.node == source.node }) {
 			rest = append(rest, source)
 		}
 	}
 	s.visit(ctx, rest, c)
 }
 
-func (s *boundedSearch) visit(ctx context.Context, sources []scored[graph.Node], c *choice) {
-	slices.SortFunc(sources, func(a, b scored[graph.Node]) int {
-		return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(a.item, b.item))
-	})
-	for _, source := range sources {
-		if source.score <= c.floor()*s.margin || ctx.Err() != nil {
-			return
+// visit always works on the source with the highest bound: it tightens that bound
+// by one threshold or, at the last, offers the source's edits.
+func (s *boundedSearch) visit(ctx context.Context, sources contenders, c *choice) {
+	heap.Init(sources)
+	for len(sources) > 0 && sources[0].bound > c.floor()*s.margin && ctx.Err() == nil {
+		top := &sources[0]
+		if s.column.r != s.r || s.column.node != top.node {
+			s.column.reset(s.r, top.node)
 		}
-		s.examine(source.item, c)
+		s.column.refine(s.thresholds[top.level])
+		if top.level++; top.level == len(s.thresholds) {
+			s.scan(top.node, 0, c)
+			top.bound = 0
+		} else {
+			bounds := newChoice(math.Inf(1))
+			bounds.under.gain = c.floor()
+			s.scan(top.node, s.column.slack, bounds)
+			top.bound = bounds.floor()
+		}
+		heap.Fix(sources, 0)
 	}
 }
 
-// examine refines the source's column until that rules the source out, or is final.
-func (s *boundedSearch) examine(source graph.Node, c *choice) {
-	s.column.reset(s.r, source)
-	for _, threshold := range s.thresholds[:len(s.thresholds)-1] {
-		s.column.refine(threshold)
-		bounds := newChoice(math.Inf(1))
-		bounds.under.gain = c.floor()
-		if s.scan(source, s.column.slack, bounds); bounds.floor() <= c.floor()*s.margin {
-			return
-		}
-	}
-	s.column.refine(s.thresholds[len(s.thresholds)-1])
-	s.scan(source, 0, c)
+// contender is a source, a bound on its gain, and how many thresholds that has used.
+type contender struct {
+	node  graph.Node
+	level int
+	bound float64
+}
+
+// contenders is a heap with the highest bound on top. It never changes length.
+type contenders []contender
+
+func (h contenders) Len() int      { return len(h) }
+func (h contenders) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
+func (h contenders) Push(any)      {}
+func (h contenders) Pop() any      { return nil }
+func (h contenders) Less(i, j int) bool {
+	return h[i].bound > h[j].bound || h[i].bound == h[j].bound && h[i].node < h[j].node
 }
 
 // leastTau bounds τ from below whatever the column is.

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fairsync/fairsync/internal/goals"
+	"github.com/fairsync/fairsync/internal/metrics"
+)
+
+func (c *cli) audit() *cobra.Command {
+	var settings metrics.Settings
+	var nodeScores string
+	cmd := command("audit", "Measure a graph once",
+		"The report sets each group's figure against its share of the population.",
+		`  fairsync audit --edges edges.csv --nodes nodes.csv --directed
+  fairsync audit --neo4j-uri neo4j://localhost --label User --group-property region --format json`,
+		func(cmd *cobra.Command) error {
+			if err := c.resolveGraph(false); err != nil {
+				return err
+			}
+			if err := checkMetrics(settings); err != nil {
+				return err
+			}
+			return c.Audit(cmd.Context(), settings, nodeScores)
+		})
+	c.graphFlags(cmd.Flags())
+	metricFlags(cmd.Flags(), &settings, &nodeScores, 1e-8)
+	return cmd
+}
+
+func (c *cli) recommend() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "recommend GOAL", Short: "Recommend links once",
+		// Without this, a goal's flags would hide that its name is wrong.
+		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
+		RunE: func(_ *cobra.Command, arguments []string) error {
+			if len(arguments) > 0 {
+				return usage("there is no goal %q; choose from %s", arguments[0], strings.Join(goals.Kinds(), ", "))
+			}
+			return usage("name a goal: %s", strings.Join(goals.Kinds(), ", "))
+		},
+	}
+	for _, kind := range goals.Kinds() {
+		cmd.AddCommand(c.recommendKind(kind))
+	}
+	return cmd
+}
+
+func (c *cli) recommendKind(kind string) *cobra.Command {
+	var write bool
+	cmd := command(kind, goals.Summary(kind),
+		"Each recommendation comes with its gain, given that the earlier ones are followed.",
+		"  fairsync recommend "+kind+" --edges edges.csv --nodes nodes.csv --budget 20\n"+
+			"  fairsync recommend "+kind+" --neo4j-uri neo4j://localhost --write",
+		func(cmd *cobra.Command) error {
+			goal, err := goals.New(kind, kind, givenOptions(cmd.Flags()), nil)
+			if err != nil {
+				return usageError{err}
+			}
+			if err := c.resolveGraph(write); err != nil {
+				return err
+			}
+			if !write {
+				c.Brokers = nil
+			} else if err := c.resolveKafka(cmd.Flags().Changed("feed-topic")); err != nil {
+				return err
+			} else if c.Neo4j.URI == "" && len(c.Brokers) == 0 {
+				return usage("--write needs --neo4j-uri or --kafka-brokers")
+			}
+			goal.Seed = c.seed
+			return c.Recommend(cmd.Context(), goal, write)
+		})
+	goalFlags(cmd.Flags(), kind)
+	c.graphFlags(cmd.Flags())
+	cmd.Flags().BoolVar(&write, "write", false, "publish the result to Neo4j and the Kafka feed, whichever are configured")
+	c.feedFlags(cmd.Flags())
+	return cmd
+}

@@ -1,0 +1,87 @@
+package report
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/fairsync/fairsync/algos"
+	"github.com/fairsync/fairsync/connector/feed"
+	"github.com/fairsync/fairsync/graph"
+)
+
+// Result prints one goal's recommendations for a graph.
+func Result(w io.Writer, format Format, g *graph.View, result algos.Result) error {
+	if format == Table {
+		if err := writeTable(w, Describe(g).String(), nil); err != nil {
+			return err
+		}
+		return writeResultTable(w, result)
+	}
+	whole := struct {
+		algos.Result
+		Graph Graph `json:"graph"`
+	}{result, Describe(g)}
+	return Rows(w, format, whole, resultRows(result, number))
+}
+
+var recommendationHeader = []string{"rank", "action", "source", "target", "replaces", "gain"}
+
+func recommendationCells(r algos.Recommendation, gain func(float64) string) []string {
+	return []string{strconv.Itoa(r.Rank), string(r.Action), r.Source, r.Target, r.Replaces, gain(r.Gain)}
+}
+
+func resultRows(result algos.Result, gain func(float64) string) [][]string {
+	rows := [][]string{recommendationHeader}
+	for _, r := range result.Recommendations {
+		rows = append(rows, recommendationCells(r, gain))
+	}
+	return rows
+}
+
+func brief(x float64) string { return fmt.Sprintf("%.4g", x) }
+
+func writeResultTable(w io.Writer, result algos.Result) error {
+	title := fmt.Sprintf("\nGoal %s (%s)", Printable(result.Goal), result.Method)
+	if result.Group != "" {
+		title += fmt.Sprintf(" for group %s, target %.6g", Printable(result.Group), result.Target)
+	}
+	title += fmt.Sprintf(": %.6g before, %.6g after", result.Before, result.After)
+	if result.Stopped != "" {
+		title += "; " + result.Stopped
+	}
+	if len(result.Recommendations) == 0 {
+		return writeTable(w, title, nil)
+	}
+	return writeTable(w, title, resultRows(result, brief))
+}
+
+// Feed returns a sink that prints the feed: as JSON, one message a line.
+func Feed(w io.Writer, format Format) *feed.Feed {
+	header := [][]string{append([]string{"time", "goal", "type"}, recommendationHeader...)}
+	return feed.New(func(_ context.Context, messages []feed.Message) error {
+		rows, gain := header, brief
+		if format == CSV {
+			gain = number
+		}
+		for _, m := range messages {
+			if format == JSON {
+				if err := json.NewEncoder(w).Encode(m); err != nil {
+					return err
+				}
+				continue
+			}
+			rows = append(rows, append([]string{m.Time.Format(time.RFC3339), m.Goal, string(m.Type)}, recommendationCells(m.Recommendation, gain)...))
+		}
+		if format == JSON || len(messages) == 0 {
+			return nil
+		}
+		if format == CSV { // one header for the whole output
+			header = nil
+		}
+		return Rows(w, format, nil, rows)
+	})
+}
