@@ -18,66 +18,101 @@ import (
 // than the kept vectors, so sources are visited in order of a bound on their gain,
 // and a column of Π is refined only while its source may still be the best.
 type boundedSearch struct {
-	column     *column
-	thresholds []float64
-	// margin is how much better than the best so far an edit must be able to be.
-	margin float64
+	column *column
+	// fallback, if set, takes over for good once the columns have cost too much.
+	fallback searcher
+	gaveUp   bool
 
 	r       *round
 	targets *byReach
 }
 
-func newBoundedSearch(slots int, exact bool) *boundedSearch {
-	if exact {
-		return &boundedSearch{column: newColumn(slots), thresholds: []float64{0.1, 0.02, 2e-3, 1e-4, 1e-7}, margin: 1 + 1e-9}
+// The steps that columns may take before auto gives up being exact: about a
+// quarter of a second, and a tenth more for each edit.
+const (
+	firstSteps    = 25_000_000
+	stepsEachEdit = 10_000_000
+)
+
+// precisions are the stages of refinement: how far p times the column may be off.
+var precisions = [...]float64{0.02, 4e-3, 5e-4, 3e-5, 1e-7}
+
+// margin keeps rounding from making edits of equal gain worth a look.
+const margin = 1 + 1e-9
+
+func newBoundedSearch(slots int, fallback searcher) *boundedSearch {
+	s := &boundedSearch{column: newColumn(slots), fallback: fallback}
+	if fallback != nil {
+		s.column.steps = firstSteps
 	}
-	return &boundedSearch{column: newColumn(slots), thresholds: []float64{0.1, 0.02, 0.004}, margin: 1.002}
+	return s
 }
 
-func (s *boundedSearch) accept(*round, edit) {}
+func (s *boundedSearch) accept(r *round, _ edit) {
+	switch {
+	case s.fallback == nil:
+	case r.personal: // the fallback is weaker here
+		s.column.steps += 5 * stepsEachEdit
+	default:
+		s.column.steps += stepsEachEdit
+	}
+}
 
 func (s *boundedSearch) search(ctx context.Context, r *round, c *choice) {
+	if !s.gaveUp {
+		s.searchAll(ctx, r, c)
+	}
+	if s.gaveUp {
+		s.fallback.search(ctx, r, c)
+	}
+}
+
+func (s *boundedSearch) searchAll(ctx context.Context, r *round, c *choice) {
 	s.r, s.targets = r, &byReach{r: r}
 	top, ok := s.targets.at(0)
 	if !ok {
 		return
 	}
-	// The few heaviest nodes set a floor that rules out most others by mass alone.
-	heavy := newLeaders[graph.Node](16)
+	// The heaviest sources set a floor, which rules out most others by their mass alone.
+	heavy := r.topNodes(16, func(u int) float64 { return r.mass[u] })
+	s.visit(ctx, s.contenders(heavy, r.reach[top]), c)
+	var rest []graph.Node
+	perMass, floor := r.unit*r.onward*r.reach[top]/r.leastTau(1), c.floor()*margin
 	for u, mass := range r.mass {
-		if mass > heavy.floor && r.limits.Open(graph.Node(u)) {
-			heavy.add(graph.Node(u), mass)
+		if mass*perMass > floor && !slices.Contains(heavy, graph.Node(u)) {
+			rest = append(rest, graph.Node(u))
 		}
 	}
-	var first, rest contenders
-	for _, source := range heavy.sorted() {
-		first = append(first, contender{node: source.item, bound: s.bound(source.item, r.reach[top])})
-	}
-	s.visit(ctx, first, c)
-	perMass, floor := r.unit*r.onward*r.reach[top]/s.leastTau(1), c.floor()*s.margin
-	for u, mass := range r.mass {
-		if mass*perMass <= floor {
-			continue
+	s.visit(ctx, s.contenders(rest, r.reach[top]), c)
+}
+
+// contenders bounds each source's gain without its column.
+func (s *boundedSearch) contenders(sources []graph.Node, topReach float64) contenders {
+	all := make(contenders, len(sources))
+	for i, source := range sources {
+		all[i].node = source
+		for e := range s.r.openings(source) {
+			p, from := s.r.moved(e)
+			all[i].bound, all[i].most = max(all[i].bound, p*(topReach-from)/s.r.leastTau(p)), max(all[i].most, p)
 		}
-		source := contender{node: graph.Node(u), bound: s.bound(graph.Node(u), r.reach[top])}
-		if source.bound > floor && !slices.ContainsFunc(first, func(seen contender) bool { return seen.node == source.node }) {
-			rest = append(rest, source)
-		}
+		all[i].bound *= s.r.unit * s.r.onward * s.r.mass[source]
 	}
-	s.visit(ctx, rest, c)
+	return all
 }
 
 // visit always works on the source with the highest bound: it tightens that bound
-// by one threshold or, at the last, offers the source's edits.
+// by one step or, at the last, offers the source's edits.
 func (s *boundedSearch) visit(ctx context.Context, sources contenders, c *choice) {
 	heap.Init(sources)
-	for len(sources) > 0 && sources[0].bound > c.floor()*s.margin && ctx.Err() == nil {
+	for len(sources) > 0 && sources[0].bound > c.floor()*margin && ctx.Err() == nil {
 		top := &sources[0]
 		if s.column.r != s.r || s.column.node != top.node {
 			s.column.reset(s.r, top.node)
 		}
-		s.column.refine(s.thresholds[top.level])
-		if top.level++; top.level == len(s.thresholds) {
+		if s.gaveUp = !s.column.refine(precisions[top.level] / top.most); s.gaveUp {
+			return
+		}
+		if top.level++; top.level == len(precisions) {
 			s.scan(top.node, 0, c)
 			top.bound = 0
 		} else {
@@ -90,11 +125,12 @@ func (s *boundedSearch) visit(ctx context.Context, sources contenders, c *choice
 	}
 }
 
-// contender is a source, a bound on its gain, and how many thresholds that has used.
+// contender is a source, a bound on its gain, and how many steps have refined that.
 type contender struct {
 	node  graph.Node
 	level int
 	bound float64
+	most  float64 // its largest p
 }
 
 // contenders is a heap with the highest bound on top. It never changes length.
@@ -109,26 +145,13 @@ func (h contenders) Less(i, j int) bool {
 }
 
 // leastTau bounds τ from below whatever the column is.
-func (s *boundedSearch) leastTau(p float64) float64 {
-	return s.r.restart * s.r.restart / (s.r.restart + s.r.onward*s.r.onward*p)
+func (r *round) leastTau(p float64) float64 {
+	return r.restart * r.restart / (r.restart + r.onward*r.onward*p)
 }
 
-// moved returns p and η_j for an opening.
-func (s *boundedSearch) moved(e edit) (p, reach float64) {
-	strength := s.r.g.Strength(e.source)
-	if e.replaces != graph.NoNode {
-		return e.weight / strength, s.r.reach[e.replaces]
-	}
-	return e.weight / (strength + e.weight), s.r.nextReach(e.source)
-}
-
-// bound returns a gain that no edit at the source exceeds.
-func (s *boundedSearch) bound(source graph.Node, topReach float64) (best float64) {
-	for e := range s.r.openings(source) {
-		p, from := s.moved(e)
-		best = max(best, p*(topReach-from)/s.leastTau(p))
-	}
-	return best * s.r.unit * s.r.onward * s.r.mass[source]
+// directedGain is the formula above, given η_k − η_j and Π_ji − Π_ki.
+func (r *round) directedGain(source graph.Node, p, reach, returns float64) float64 {
+	return r.unit * r.onward * p * r.mass[source] * reach / max(r.restart+r.onward*p*returns, r.leastTau(p))
 }
 
 // scan offers the allowed edits at the column's source. With slack, their gains
@@ -142,14 +165,13 @@ func (s *boundedSearch) scan(source graph.Node, slack float64, c *choice) {
 		}
 	}
 	for e := range r.openings(source) {
-		p, from := s.moved(e)
+		p, from := r.moved(e)
 		back := (col.at(source) - r.restart) / r.onward
 		if e.replaces != graph.NoNode {
 			back = col.at(e.replaces)
 		}
 		gain := func(reach, returns float64) float64 {
-			tau := max(r.restart+r.onward*p*(back-returns), s.leastTau(p))
-			return r.unit * r.onward * p * r.mass[source] * (reach - from) / tau
+			return r.directedGain(source, p, reach-from, back-returns)
 		}
 		try := func(target graph.Node) {
 			e.target, e.gain = target, gain(r.reach[target], col.at(target)+slack)
@@ -160,12 +182,12 @@ func (s *boundedSearch) scan(source graph.Node, slack float64, c *choice) {
 		// Targets that hardly lead back to the source come in order of reach.
 		for i := 0; ; i++ {
 			target, ok := s.targets.at(i)
-			if !ok || gain(r.reach[target], col.ceiling()+slack) <= c.floor()*s.margin {
+			if !ok || gain(r.reach[target], col.ceiling()+slack) <= c.floor()*margin {
 				break
 			}
 			try(target)
 		}
-		if gain(nearReach, nearReturns) > c.floor()*s.margin {
+		if gain(nearReach, nearReturns) > c.floor()*margin {
 			for _, target := range col.touched {
 				try(target)
 			}

@@ -184,7 +184,7 @@ func TestApproximateSearchesAreNearlyExact(t *testing.T) {
 				t.Fatal(err)
 			}
 			if p.searcher = (&poolSearch{}); directed {
-				p.searcher = newBoundedSearch(in.Graph.Slots(), false)
+				p.searcher = &prospectSearch{}
 			}
 			got, err := p.run(t.Context())
 			if ratio := (got.After - got.Before) / (want.After - want.Before); err != nil || ratio < 0.98 {

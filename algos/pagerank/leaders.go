@@ -38,27 +38,31 @@ func (l *leaders[T]) sorted() []scored[T] {
 	return l.items
 }
 
+// best returns the leaders without their scores.
+func (l *leaders[T]) best() []T {
+	items := make([]T, 0, l.size)
+	for _, leader := range l.sorted() {
+		items = append(items, leader.item)
+	}
+	return items
+}
+
 // byReach lists a round's open nodes by falling reach. It sorts only as many as are asked for.
 type byReach struct {
 	r        *round
-	nodes    []scored[graph.Node]
+	nodes    []graph.Node
 	complete bool
 }
 
 // at returns the node in place i, if there is one.
 func (b *byReach) at(i int) (graph.Node, bool) {
 	for i >= len(b.nodes) && !b.complete {
-		top := newLeaders[graph.Node](max(64, 16*len(b.nodes)))
-		for u, reach := range b.r.reach {
-			if reach > top.floor && b.r.limits.Open(graph.Node(u)) {
-				top.add(graph.Node(u), reach)
-			}
-		}
-		b.nodes = top.sorted()
-		b.complete = len(b.nodes) < top.size
+		wanted := max(64, 16*len(b.nodes))
+		b.nodes = b.r.topNodes(wanted, func(u int) float64 { return b.r.reach[u] })
+		b.complete = len(b.nodes) < wanted
 	}
 	if i >= len(b.nodes) {
 		return graph.NoNode, false
 	}
-	return b.nodes[i].item, true
+	return b.nodes[i], true
 }

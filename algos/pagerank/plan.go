@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// exactArcs is the size up to which auto is exact on a directed graph.
+	// exactArcs is the size up to which auto keeps tight vectors, and tries to be exact on a directed graph.
 	exactArcs = 300_000
 	// leastGain is the gain below which an edit cannot be told from rounding.
 	leastGain = 1e-12
@@ -80,24 +80,35 @@ func arcs(g *graph.View) int {
 	return 2 * g.Edges()
 }
 
-// chooseMethod also renames auto to exact where that is what it runs.
 func (p *plan) chooseMethod() (err error) {
-	g := p.in.Graph
-	switch {
+	switch g := p.in.Graph; {
 	case p.Method == random:
 		p.searcher = newRandomSearch(p.in.Seed)
-	case g.Kind().Directed:
-		if arcs(g) <= exactArcs {
-			p.Method = exact
-		}
-		p.searcher = newBoundedSearch(g.Slots(), p.Method == exact)
+	case !g.Kind().Directed:
+		p.searcher, err = newPoolSearch(g, p.Method == exact || g.Nodes()*(g.Nodes()+arcs(g)) <= exactTriples)
+	case p.Method == exact:
+		p.searcher = newBoundedSearch(g.Slots(), nil)
+	case arcs(g) <= exactArcs || p.Source != "":
+		p.searcher = newBoundedSearch(g.Slots(), &prospectSearch{})
 	default:
-		if g.Nodes()*(g.Nodes()+arcs(g)) <= exactTriples {
-			p.Method = exact
-		}
-		p.searcher, err = newPoolSearch(g, p.Method == exact)
+		p.searcher = &prospectSearch{}
 	}
 	return err
+}
+
+// method names what was run: exact, if auto never had to be less.
+func (p *plan) method() string {
+	switch s := p.searcher.(type) {
+	case *boundedSearch:
+		if !s.gaveUp {
+			return exact
+		}
+	case *poolSearch:
+		if s.exact {
+			return exact
+		}
+	}
+	return p.Method
 }
 
 func (p *plan) population(group graph.Group) float64 {
@@ -141,7 +152,7 @@ func (p *plan) objective() (share, bound float64) {
 
 func (p *plan) run(ctx context.Context) (algos.Result, error) {
 	result := algos.Result{
-		Goal: "pagerank", Method: p.Method, Group: p.g.GroupName(p.group), Target: p.Target,
+		Goal: "pagerank", Group: p.g.GroupName(p.group), Target: p.Target,
 		Recommendations: []algos.Recommendation{},
 	}
 	result.Before, result.Error = p.objective()
@@ -182,6 +193,7 @@ func (p *plan) run(ctx context.Context) (algos.Result, error) {
 			p.in.Progress(len(result.Recommendations))
 		}
 	}
+	result.Method = p.method()
 	return result, nil
 }
 

@@ -6,16 +6,18 @@ import (
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/internal/limits"
+	"github.com/fairsync/fairsync/internal/parallel"
 )
 
 // round is what is known of the graph before one edit is chosen.
 type round struct {
-	g       *graph.View
-	limits  *limits.Limits
-	group   graph.Group
-	rewire  bool
-	restart float64 // α
-	onward  float64 // 1−α
+	g        *graph.View
+	limits   *limits.Limits
+	group    graph.Group
+	rewire   bool
+	personal bool
+	restart  float64 // α
+	onward   float64 // 1−α
 
 	rank  []float64 // PageRank
 	mass  []float64 // σ: the rank, or the source's personalised vector
@@ -35,7 +37,7 @@ func (p *plan) newRound() *round {
 		rank: vectors.Rank.Values, mass: vectors.Rank.Values, reach: vectors.Reach[p.group].Values, leak: vectors.Leak.Values,
 	}
 	if p.Source != "" {
-		r.mass, r.unit = vectors.Personal[p.Source].Values, 1/r.onward
+		r.personal, r.mass, r.unit = true, vectors.Personal[p.Source].Values, 1/r.onward
 	}
 	for u, x := range r.reach {
 		if r.share += x; r.leak[u] > r.mostLeak {
@@ -80,4 +82,34 @@ func weightAt(weights []float64, i int) float64 {
 		return 1
 	}
 	return weights[i]
+}
+
+// moved returns the share p of its source's steps that an opening would move, and
+// the reach that they have now.
+func (r *round) moved(e edit) (p, reach float64) {
+	strength := r.g.Strength(e.source)
+	if e.replaces != graph.NoNode {
+		return e.weight / strength, r.reach[e.replaces]
+	}
+	return e.weight / (strength + e.weight), r.nextReach(e.source)
+}
+
+// topNodes returns the open nodes that score highest, best first.
+func (r *round) topNodes(count int, score func(u int) float64) []graph.Node {
+	top := newLeaders[graph.Node](count)
+	for u := range r.mass {
+		if x := score(u); x > top.floor && r.limits.Open(graph.Node(u)) {
+			top.add(graph.Node(u), x)
+		}
+	}
+	return top.best()
+}
+
+// chunks is how many pieces a search is cut into, however many cores share them.
+const chunks = 16
+
+// inChunks runs do in parallel on consecutive ranges of the graph's slots.
+func (r *round) inChunks(do func(part int, from, to graph.Node)) {
+	n := r.g.Slots()
+	parallel.Each(chunks, func(part int) { do(part, graph.Node(part*n/chunks), graph.Node((part+1)*n/chunks)) })
 }

@@ -1,6 +1,7 @@
 package pagerank
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -17,6 +18,9 @@ const (
 	scouts       = 6  // how many such openings there are
 )
 
+// hugeArcs is the size above which picking a pool takes short cuts.
+const hugeArcs = 3_000_000
+
 // poolLife is how many edits one pool serves. Picking one reads the whole graph,
 // and in a large graph edits hardly affect each other.
 func poolLife(g *graph.View) int { return min(25, 2+arcs(g)/100_000) }
@@ -28,24 +32,36 @@ type sketch struct {
 	r       *round
 	needed  float64
 	returns []float64 // estimates Π[u, u]
+	flows   []flow    // only when rewiring a huge graph
+	top     float32   // the highest reach
 }
 
-// inChunks runs do on consecutive ranges of the graph's slots.
-func (k *sketch) inChunks(do func(part int, from, to graph.Node)) {
-	n := k.r.g.Slots()
-	parallel.Each(chunks, func(part int) { do(part, graph.Node(part*n/chunks), graph.Node((part+1)*n/chunks)) })
+// flow packs what a node's neighbours read of it into one cache line.
+type flow struct {
+	rate        float32 // mass per unit of weight
+	reach, next float32
 }
 
 func newSketch(r *round, needed float64) *sketch {
 	k := &sketch{r: r, needed: needed, returns: make([]float64, r.g.Slots())}
-	k.inChunks(func(_ int, from, to graph.Node) {
+	if r.rewire && arcs(r.g) > hugeArcs {
+		k.flows, k.top = make([]flow, r.g.Slots()), float32(slices.Max(r.reach))
+	}
+	strengths := make([]float32, r.g.Slots())
+	for u := range strengths {
+		strengths[u] = float32(r.g.Strength(graph.Node(u)))
+	}
+	k.r.inChunks(func(_ int, from, to graph.Node) {
 		for u := from; u < to; u++ {
 			back := 0.0 // the chance of returning in two steps
 			for i, v := range r.g.Out(u) {
 				w := weightAt(r.g.OutWeights(u), i)
-				back += w / r.g.Strength(u) * w / r.g.Strength(v)
+				back += w / float64(strengths[u]) * w / float64(strengths[v])
 			}
-			k.returns[u] = r.restart / (1 - r.onward*r.onward*back)
+			k.returns[u] = r.restart / (1 - r.onward*r.onward*min(back, 1))
+			if k.flows != nil {
+				k.flows[u] = flow{float32(r.mass[u]) / strengths[u], float32(r.reach[u]), float32(r.nextReach(u))}
+			}
 		}
 	})
 	return k
@@ -69,6 +85,31 @@ func (k *sketch) score(t *trio, target member, returns float64) float64 {
 	return k.needed - math.Abs(t.gain(k.r)-k.needed)
 }
 
+// openings yields u's openings. In a huge graph, an ordinary node offers only the
+// one whose edge does the group least good, to first order.
+func (k *sketch) openings(u graph.Node) iter.Seq[edit] {
+	return func(yield func(edit) bool) {
+		few := k.flows != nil && len(k.r.g.Out(u)) < 64
+		var worst edit
+		least := math.Inf(1)
+		for e := range k.r.openings(u) {
+			if !few {
+				if !yield(e) {
+					return
+				}
+				continue
+			}
+			i, j := &k.flows[u], &k.flows[e.replaces]
+			if good := e.weight * float64(i.rate*(j.reach-k.top)+j.rate*(i.reach-j.next)); good < least {
+				worst, least = e, good
+			}
+		}
+		if !math.IsInf(least, 1) {
+			yield(worst)
+		}
+	}
+}
+
 // bestOpenings ranks all openings by their best edit to one of the targets.
 func (k *sketch) bestOpenings(targets []graph.Node) []scored[edit] {
 	members := make([]member, len(targets))
@@ -76,10 +117,10 @@ func (k *sketch) bestOpenings(targets []graph.Node) []scored[edit] {
 		members[i] = k.r.member(target)
 	}
 	var parts [chunks][]scored[edit]
-	k.inChunks(func(part int, from, to graph.Node) {
+	k.r.inChunks(func(part int, from, to graph.Node) {
 		top := newLeaders[edit](poolOpenings)
 		for u := from; u < to; u++ {
-			for e := range k.r.openings(u) {
+			for e := range k.openings(u) {
 				t, best := k.open(e), top.floor
 				for i, target := range targets {
 					if score := k.score(&t, members[i], k.returns[target]); score > best && target != u && target != e.replaces {
@@ -107,19 +148,11 @@ func (k *sketch) bestTargets(e edit) []scored[graph.Node] {
 
 // archetypes returns a target of each kind that helps: one that leads into the
 // group, and one with much mass to hand to a source that does.
-func (k *sketch) archetypes() (targets []graph.Node) {
+func (k *sketch) archetypes() []graph.Node {
 	r := k.r
-	inward, rich := newLeaders[graph.Node](1), newLeaders[graph.Node](1)
-	for u := range graph.Node(len(k.returns)) {
-		if r.limits.Open(u) {
-			inward.add(u, r.reach[u])
-			rich.add(u, r.mass[u]/(r.g.Strength(u)+1)*(1-r.nextReach(u)))
-		}
-	}
-	for _, top := range slices.Concat(inward.sorted(), rich.sorted()) {
-		targets = append(targets, top.item)
-	}
-	return targets
+	return slices.Concat(r.topNodes(1, func(u int) float64 { return r.reach[u] }), r.topNodes(1, func(u int) float64 {
+		return r.mass[u] / (r.g.Strength(graph.Node(u)) + 1) * (1 - r.nextReach(graph.Node(u)))
+	}))
 }
 
 // poolLeaders fills the pool with the openings and targets that look best.
@@ -129,7 +162,7 @@ func (s *poolSearch) poolLeaders(r *round, needed float64) {
 	probes := k.archetypes()
 	openings := k.bestOpenings(probes)
 	targets := k.scout(openings)
-	if arcs(r.g) <= 10*exactArcs { // cheap enough to look again, knowing better targets
+	if arcs(r.g) <= hugeArcs { // cheap enough to look again, knowing better targets
 		for _, list := range targets {
 			if len(list) > 0 && !slices.Contains(probes, list[0].item) {
 				probes = append(probes, list[0].item)

@@ -16,8 +16,6 @@ const (
 	exactTriples = 1_000_000
 	// maxDenseNodes keeps the exact method to a few minutes and under a gigabyte.
 	maxDenseNodes = 5000
-	// chunks is how many pieces a search is cut into, however many cores share them.
-	chunks = 16
 )
 
 // poolSearch finds the best edit of an undirected graph among a pool of nodes. It

@@ -36,7 +36,7 @@ func (v *vector) settle() {
 
 func (v *vector) push() {
 	if v.backward() {
-		for !v.drain(v.threshold(), v.scale, v.size()/4) {
+		for !v.drain(v.threshold(), v.scale, 64+v.size()/64) {
 			v.sweep(v.threshold(), v.scale)
 			v.survey()
 		}

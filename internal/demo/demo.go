@@ -23,8 +23,8 @@ import (
 )
 
 const (
-	people         = 5000
-	eventsPerRound = 250
+	people         = 1000
+	eventsPerRound = 100
 	acceptance     = 0.4
 	budget         = 10
 	barWidth       = 30

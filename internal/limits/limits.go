@@ -13,6 +13,7 @@ const excluded = math.MaxInt32
 // Limits follows one set of recommendations as it grows.
 type Limits struct {
 	directed bool
+	excludes bool // some node is excluded
 	most     int32
 	uses     []int32
 	fixed    map[[2]graph.Node]bool // pairs that an edit linked
@@ -38,7 +39,7 @@ func New(in algos.Input) *Limits {
 		if v, pair := in.Graph.Find(e.Target); ok && pair {
 			l.Bar(u, v)
 		} else if ok && e.Target == "" {
-			l.uses[u] = excluded
+			l.uses[u], l.excludes = excluded, true
 		}
 	}
 	return l
@@ -61,7 +62,8 @@ func (l *Limits) MayLink(g *graph.View, u, v graph.Node) bool {
 
 // MayUnlink reports whether the edge from u to v may be replaced.
 func (l *Limits) MayUnlink(u, v graph.Node) bool {
-	return l.uses[v] != excluded && !l.fixed[l.key(u, v)]
+	// The first test of each pair spares a cache miss, since this runs for every edge.
+	return (!l.excludes || l.uses[v] != excluded) && (l.uses[u] == 0 || !l.fixed[l.key(u, v)])
 }
 
 // Bar forbids linking u to v from now on.
