@@ -26,7 +26,7 @@ func (c *cli) demo() *cobra.Command {
 			return demo.Run(cmd.Context(), c.Out, options)
 		})
 	cmd.Flags().IntVar(&options.Rounds, "rounds", 15, "publish `N` sets of recommendations")
-	cmd.Flags().DurationVar(&options.Pace, "pace", 300*time.Millisecond, "`TIME` between rounds")
+	cmd.Flags().DurationVar(&options.Pace, "pace", 100*time.Millisecond, "`TIME` between rounds")
 	return cmd
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	nodesQuery         = "MATCH (n:<label>) RETURN n.<id>, n.<group>"
+	nodesQuery         = "MATCH (n:<label>) RETURN n.<id> AS id, n.<group> AS label"
 	edgesQuery         = "MATCH (a:<label>)-[:<type>]->(b:<label>) RETURN a.<id>, b.<id>"
 	weightedEdgesQuery = "MATCH (a:<label>)-[r:<type>]->(b:<label>) RETURN a.<id>, b.<id>, r.<weight>"
 )
@@ -106,7 +106,6 @@ func (l *loader) node(row []any) error {
 }
 
 func (l *loader) edge(row []any) error {
-	l.count(&l.relationships)
 	source, err := l.id(row[0])
 	if source == "" {
 		return err
@@ -115,6 +114,7 @@ func (l *loader) edge(row []any) error {
 	if target == "" {
 		return err
 	}
+	l.count(&l.relationships)
 	weight := 1.0
 	if len(row) > 2 {
 		switch value := row[2].(type) {

@@ -1,0 +1,164 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/fairsync/fairsync/connector/kafka"
+	"github.com/fairsync/fairsync/connector/native"
+	"github.com/fairsync/fairsync/internal/engine"
+	"github.com/fairsync/fairsync/internal/generate"
+	"github.com/fairsync/fairsync/internal/metrics"
+	"github.com/fairsync/fairsync/internal/servicetest"
+)
+
+const (
+	benchNodes  = 1_000_000
+	benchEvents = 2_000_000
+	offeredRate = 100_000 // events a second
+	sendsPerSec = 20
+)
+
+func eachDirection(b *testing.B, run func(b *testing.B, directed bool)) {
+	b.Run("directed", func(b *testing.B) { run(b, true) })
+	b.Run("undirected", func(b *testing.B) { run(b, false) })
+}
+
+// traffic is a community's events, ready to be sent to a new topic.
+type traffic struct {
+	*kafka.Client
+	topic   string
+	records []kafka.Record
+}
+
+func newTraffic(b *testing.B, community *generate.Community) traffic {
+	k := servicetest.OpenKafka(b)
+	client, err := kafka.Connect(b.Context(), k.Brokers, servicetest.Quiet)
+	if err != nil {
+		b.Fatal(err)
+	}
+	t := traffic{Client: client, topic: k.Topic(4)}
+	for e := range community.Events(benchEvents) {
+		t.records = append(t.records, kafka.Record{Key: native.Key(e), Value: native.Encode(e)})
+	}
+	return t
+}
+
+// send calls sent after each part. With a rate of 0 it sends as fast as it can.
+func (t traffic) send(b *testing.B, rate int, sent func()) {
+	start, count := time.Now(), 0
+	for part := range slices.Chunk(t.records, offeredRate/sendsPerSec) {
+		if rate > 0 {
+			time.Sleep(time.Until(start.Add(time.Duration(count) * time.Second / time.Duration(rate))))
+		}
+		if err := t.Send(b.Context(), t.topic, part); err != nil {
+			b.Error(err)
+			return
+		}
+		count += len(part)
+		sent()
+	}
+}
+
+func follow(ctx context.Context, b *testing.B, t traffic, e *engine.Engine, once bool) {
+	stream, err := t.Stream(ctx, []string{t.topic}, native.Decode)
+	if err == nil {
+		err = e.Follow(ctx, stream, once)
+	}
+	if err != nil && ctx.Err() == nil {
+		b.Error(err)
+	}
+}
+
+func benchEngine(b *testing.B, directed bool) (*engine.Engine, traffic) {
+	community := generate.New(generate.Default(benchNodes))
+	e, err := engine.New(community.Graph(directed), engine.Options{Metrics: metrics.Settings{Live: true}, Log: servicetest.Quiet})
+	if err != nil {
+		b.Fatal(err)
+	}
+	return e, newTraffic(b, community)
+}
+
+// Run these with -benchtime 1x.
+func BenchmarkBacklog(b *testing.B) {
+	eachDirection(b, func(b *testing.B, directed bool) {
+		e, t := benchEngine(b, directed)
+		t.send(b, 0, func() {})
+		for b.Loop() {
+			follow(b.Context(), b, t, e, true)
+		}
+		b.ReportMetric(float64(e.Counts().Applied)/b.Elapsed().Seconds(), "events/s")
+	})
+}
+
+// A view's age is the time from the acknowledgement of the first event that it
+// lacks until the next view replaces it. The producer and the broker share the cores.
+func BenchmarkFreshness(b *testing.B) {
+	eachDirection(b, func(b *testing.B, directed bool) {
+		e, t := benchEngine(b, directed)
+		ctx, stop := context.WithCancel(b.Context())
+		var running sync.WaitGroup
+		defer running.Wait()
+		defer stop()
+		var mu sync.Mutex
+		var acknowledged []time.Time
+		var ages []time.Duration
+		for b.Loop() {
+			running.Go(func() { follow(ctx, b, t, e, false) })
+			running.Go(func() {
+				t.send(b, offeredRate, func() {
+					mu.Lock()
+					defer mu.Unlock()
+					acknowledged = append(acknowledged, time.Now())
+				})
+			})
+			for applied := int64(0); applied < benchEvents && !b.Failed(); time.Sleep(250 * time.Millisecond) {
+				next := e.View().Counts.Applied
+				mu.Lock()
+				if part := int(applied / (offeredRate / sendsPerSec)); part < len(acknowledged) {
+					ages = append(ages, time.Since(acknowledged[part]))
+				}
+				mu.Unlock()
+				applied = next
+			}
+		}
+		slices.Sort(ages)
+		b.ReportMetric(benchEvents/acknowledged[len(acknowledged)-1].Sub(acknowledged[0]).Seconds(), "events/s")
+		b.ReportMetric(ages[len(ages)/2].Seconds(), "s-median-age")
+		b.ReportMetric(ages[len(ages)-1].Seconds(), "s-worst-age")
+	})
+}
+
+// The real binary loads, follows, saves its state and publishes under the offered rate.
+func BenchmarkMemory(b *testing.B) {
+	eachDirection(b, func(b *testing.B, directed bool) {
+		community, dir := generate.New(generate.Default(benchNodes)), b.TempDir()
+		if _, err := community.Write(b.Context(), dir, 0, false); err != nil {
+			b.Fatal(err)
+		}
+		t := newTraffic(b, community)
+		for b.Loop() {
+			p := start(b, dir, "run", "--edges", "edges.csv", "--nodes", "nodes.csv", "--directed="+strconv.FormatBool(directed),
+				"--kafka-topic", t.topic, "--feed-topic", servicetest.OpenKafka(b).Topic(1), "--interval", "10s", "--state", "state", "--save-interval", "10s")
+			servicetest.Eventually(b, "it has started", func() bool {
+				_, err := os.Stat(dir + "/state/snapshot")
+				return err == nil
+			})
+			t.send(b, offeredRate, func() {})
+			status, _ := os.ReadFile("/proc/" + strconv.Itoa(p.Process.Pid) + "/status")
+			_ = p.Process.Signal(syscall.SIGTERM)
+			p.succeed(b)
+			peak, _ := strconv.ParseFloat(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]), 64)
+			b.ReportMetric(peak*1024/1e6, "MB-peak")
+		}
+	})
+}

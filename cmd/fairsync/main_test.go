@@ -1,0 +1,48 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"strconv"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/fairsync/fairsync/internal/servicetest"
+)
+
+// This puts fairsync on the PATH, as a process of its own.
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"fairsync": main}) }
+
+// status runs a command, and checks its exit status: status 2 fairsync bogus.
+func status(ts *testscript.TestScript, _ bool, arguments []string) {
+	got := 0
+	if exit := new(exec.ExitError); errors.As(ts.Exec(arguments[1], arguments[2:]...), &exit) {
+		got = exit.ExitCode()
+	}
+	if strconv.Itoa(got) != arguments[0] {
+		ts.Fatalf("exit status %d, want %s", got, arguments[0])
+	}
+}
+
+func scripts(t *testing.T, folder string, variables ...string) {
+	testscript.Run(t, testscript.Params{
+		Dir: folder, Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status},
+		Setup: func(env *testscript.Env) error {
+			for _, name := range variables {
+				env.Setenv(name, os.Getenv(name))
+			}
+			env.Setenv("NAME", servicetest.Name())
+			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			return nil
+		},
+	})
+}
+
+func TestCommands(t *testing.T) { scripts(t, "testdata") }
+
+func TestCommandsWithServices(t *testing.T) {
+	servicetest.Require(t)
+	scripts(t, "testdata/services", "NEO4J_URI", "NEO4J_PASSWORD", "KAFKA_BROKERS")
+}
