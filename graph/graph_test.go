@@ -211,6 +211,17 @@ func TestBuilderMergesAndCounts(t *testing.T) {
 	})
 }
 
+func TestIDsThatLookAlikeStayApart(t *testing.T) {
+	ids := []string{"7", "07", "007", "17", "-7", "7 ", "/", ":", "0", "00", "999999999999999999", "1999999999999999999", "18446744073709551623"}
+	g := graph.New(graph.Kind{})
+	for i, id := range ids {
+		graphtest.Apply(t, g, graph.Event{Op: graph.SetNode, Source: id})
+		if u, _ := g.Find(id); int(u) != i {
+			t.Errorf("%q was taken for %q", id, g.ID(u))
+		}
+	}
+}
+
 func TestInvalidEventsChangeNothing(t *testing.T) {
 	for want, e := range map[string]graph.Event{
 		"no such operation": {Source: "a"},

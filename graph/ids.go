@@ -16,41 +16,61 @@ type idTable struct {
 	count int
 }
 
+// cell has its key in halves, so that it takes 12 bytes and not 16.
 type cell struct {
-	hash uint32
+	key  key
 	node Node // one more than the node, so that the zero cell is empty
 }
 
-func hashID(id string) uint32 { return uint32(maphash.String(idSeed, id)) }
+// A key is a short decimal id itself, which spares two cache misses in comparing
+// it, and otherwise a hash with the top bit set.
+type key [2]uint32
+
+func (k key) hashed() bool { return k[1]>>31 == 1 }
+
+func keyOf(id string) key {
+	// The leading 1 keeps "007" apart from "7".
+	x, decimal := uint64(1), len(id) <= 18
+	for i := 0; decimal && i < len(id); i++ {
+		x, decimal = 10*x+uint64(id[i]-'0'), id[i]-'0' <= 9
+	}
+	if !decimal {
+		x = maphash.String(idSeed, id) | 1<<63
+	}
+	return key{uint32(x), uint32(x >> 32)}
+}
+
+// home is where the search for a key starts. The seed keeps chosen ids from piling up.
+func (t *idTable) home(k key) int { return int(maphash.Comparable(idSeed, k) & uint64(t.mask)) }
 
 func (t *idTable) find(id string) (Node, bool) {
 	if t.count == 0 {
 		return NoNode, false
 	}
-	hash := hashID(id)
-	for i := int(hash) & t.mask; ; i = (i + 1) & t.mask {
+	k := keyOf(id)
+	for i := t.home(k); ; i = (i + 1) & t.mask {
 		c := t.cells.at(i)
 		if c.node == 0 {
 			return NoNode, false
 		}
-		if c.hash == hash && t.names.at(int(c.node-1)) == id {
+		if c.key == k && (!k.hashed() || t.names.at(int(c.node-1)) == id) {
 			return c.node - 1, true
 		}
 	}
 }
 
 func (t *idTable) insert(id string, u Node) {
-	if t.count++; 2*t.count > t.mask {
+	if t.count++; 3*t.count > 2*t.mask {
 		t.double()
 	}
 	t.names.grow(int(u) + 1)
 	// The id may be part of a large input buffer, which must not be kept alive.
 	*t.names.edit(int(u)) = strings.Clone(id)
-	t.place(cell{hashID(id), u + 1})
+	t.place(cell{keyOf(id), u + 1})
 }
 
 func (t *idTable) place(c cell) {
-	i := int(c.hash) & t.mask
+	i := t.home(c.key)
 	for t.cells.at(i).node != 0 {
 		i = (i + 1) & t.mask
 	}
@@ -72,12 +92,12 @@ func (t *idTable) double() {
 
 // remove shifts later cells back into the hole, so that churn leaves no tombstones.
 func (t *idTable) remove(u Node) {
-	hole := int(hashID(t.names.at(int(u)))) & t.mask
+	hole := t.home(keyOf(t.names.at(int(u))))
 	for t.cells.at(hole).node != u+1 {
 		hole = (hole + 1) & t.mask
 	}
 	for i := (hole + 1) & t.mask; t.cells.at(i).node != 0; i = (i + 1) & t.mask {
-		if c := t.cells.at(i); (i-int(c.hash))&t.mask >= (i-hole)&t.mask {
+		if c := t.cells.at(i); (i-t.home(c.key))&t.mask >= (i-hole)&t.mask {
 			*t.cells.edit(hole), hole = c, i
 		}
 	}

@@ -3,6 +3,7 @@ package pagerank
 import (
 	"iter"
 	"math"
+	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -203,7 +204,7 @@ func (k *sketch) scout(openings []scored[edit]) [][]scored[graph.Node] {
 // solveBlock computes the pool's columns by local pushes.
 func (s *poolSearch) solveBlock(r *round) {
 	s.block = mat.NewDense(len(s.nodes), len(s.nodes), nil)
-	const lanes = 4 // each needs memory for every node
+	lanes := min(runtime.GOMAXPROCS(0), 8) // each needs memory for every node
 	parallel.Each(lanes, func(lane int) {
 		col := newColumn(r.g.Slots())
 		for b := lane; b < len(s.nodes); b += lanes {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"os"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"sync"
@@ -42,11 +43,12 @@ type traffic struct {
 
 func newTraffic(b *testing.B, community *generate.Community) traffic {
 	k := servicetest.OpenKafka(b)
+	topic := k.Topic(4)
 	client, err := kafka.Connect(b.Context(), k.Brokers, servicetest.Quiet)
 	if err != nil {
 		b.Fatal(err)
 	}
-	t := traffic{Client: client, topic: k.Topic(4)}
+	t := traffic{Client: client, topic: topic}
 	for e := range community.Events(benchEvents) {
 		t.records = append(t.records, kafka.Record{Key: native.Key(e), Value: native.Encode(e)})
 	}
@@ -80,6 +82,7 @@ func follow(ctx context.Context, b *testing.B, t traffic, e *engine.Engine, once
 }
 
 func benchEngine(b *testing.B, directed bool) (*engine.Engine, traffic) {
+	debug.SetGCPercent(gcPercent)
 	community := generate.New(generate.Default(benchNodes))
 	e, err := engine.New(community.Graph(directed), engine.Options{Metrics: metrics.Settings{Live: true}, Log: servicetest.Quiet})
 	if err != nil {

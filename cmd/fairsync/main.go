@@ -8,13 +8,21 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 	"syscall"
 
 	"github.com/fairsync/fairsync/internal/report"
 )
 
+// gcPercent is below Go's 100: the heap is mostly large arrays without pointers,
+// so collecting early saves much memory for little time.
+const gcPercent = 40
+
 func main() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for a clean stop. A second one ends the process at once.
 	context.AfterFunc(ctx, stop)

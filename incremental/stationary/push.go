@@ -25,23 +25,29 @@ func (v *vector) settled() bool {
 
 // settle brings the bound within the tolerance. The tries are limited because a
 // tolerance near the machine's precision may leave no room for any drift.
-func (v *vector) settle() {
-	for try := 0; try < 3 && !v.settled(); try++ {
+func (v *vector) settle(reachSteps int) {
+	for try := 0; try < 3 && !v.settled() && reachSteps > 0; try++ {
 		if v.drift() > roundingShare*v.tolerance {
 			v.refresh()
 		}
-		v.push()
+		if v.backward() {
+			reachSteps = v.pushBackward(reachSteps)
+		} else {
+			v.pushForward()
+		}
 	}
 }
 
-func (v *vector) push() {
-	if v.backward() {
-		for !v.drain(v.threshold(), v.scale, 64+v.size()/64) {
-			v.sweep(v.threshold(), v.scale)
-			v.survey()
-		}
-		return
+// pushBackward returns how many of its steps are left.
+func (v *vector) pushBackward(steps int) int {
+	for steps > 0 && !v.drain(v.threshold(), v.scale, 64+v.size()/64) {
+		steps -= v.sweep(v.threshold(), v.scale) + v.size()/64
+		v.survey()
 	}
+	return steps
+}
+
+func (v *vector) pushForward() {
 	goal := truncationShare * v.tolerance
 	if v.truncation() <= goal {
 		return

@@ -20,6 +20,10 @@ type Options struct {
 	// ReachTolerance, in the same range, sets how closely reach is kept: each entry
 	// is within twice this, plus Tolerance. The default is 1e-3.
 	ReachTolerance float64
+	// ReachSteps, if above 0, is about how many edges an Update may visit for each
+	// group's reach. Under heavy load reach then falls behind its tolerance, and
+	// states the larger error, in place of delaying PageRank. Later updates catch up.
+	ReachSteps int
 	// Groups is how many groups have their reach kept without being asked for, in
 	// the order in which the graph met them. Each costs 16 bytes a node.
 	Groups int
@@ -79,7 +83,7 @@ func Resume(g *graph.View, from *Vectors, options Options) (*Tracker, error) {
 	}
 	t.rank = t.add(&vector{role: fromAll, tolerance: options.Tolerance}, "")
 	t.addNewGroups()
-	t.settle(true)
+	t.settle(true, math.MaxInt)
 	return t, nil
 }
 
@@ -133,7 +137,7 @@ func (t *Tracker) addNewGroups() {
 // KeepGroup keeps a group's reach from now on.
 func (t *Tracker) KeepGroup(group graph.Group) {
 	t.addGroup(group)
-	t.settle(true)
+	t.settle(true, math.MaxInt)
 }
 
 // KeepSource keeps the personalised vector of the node with an id from now on,
@@ -141,7 +145,7 @@ func (t *Tracker) KeepGroup(group graph.Group) {
 func (t *Tracker) KeepSource(id string) {
 	if t.sources[id] == nil {
 		t.sources[id] = t.add(&vector{role: fromSource, tolerance: t.options.Tolerance}, id)
-		t.settle(true)
+		t.settle(true, math.MaxInt)
 	}
 }
 
@@ -151,7 +155,7 @@ func (t *Tracker) DropSource(id string) {
 	delete(t.sources, id)
 }
 
-// Update brings every vector back within its tolerance. It must be given all
+// Update brings every vector back within its tolerance, but see ReachSteps. It must be given all
 // changes to the graph since the last call, in order. Small batches are repaired
 // locally, and large ones by warm sweeps.
 func (t *Tracker) Update(changes []graph.Change) {
@@ -178,7 +182,7 @@ func (t *Tracker) Update(changes []graph.Change) {
 		}
 	}
 	t.addNewGroups()
-	t.settle(len(changes) > 32 || t.sys.size() > 1<<21)
+	t.settle(len(changes) > 32 || t.sys.size() > 1<<21, cmp.Or(max(t.options.ReachSteps, 0), math.MaxInt))
 }
 
 // reshape takes an edge's change into the system.
@@ -205,13 +209,13 @@ func (t *Tracker) rescale(u graph.Node) {
 
 // settle uses other cores only for heavy work: waking one costs more than most
 // repairs do. Vectors are independent, so the result is the same either way.
-func (t *Tracker) settle(heavy bool) {
+func (t *Tracker) settle(heavy bool, reachSteps int) {
 	if !heavy {
 		for _, v := range t.vectors {
-			v.settle()
+			v.settle(reachSteps)
 		}
 		return
 	}
 	pending := slices.DeleteFunc(slices.Clone(t.vectors), (*vector).settled)
-	parallel.Each(len(pending), func(i int) { pending[i].settle() })
+	parallel.Each(len(pending), func(i int) { pending[i].settle(reachSteps) })
 }

@@ -150,6 +150,25 @@ func TestSingleEventsOnACommunity(t *testing.T) {
 	}
 }
 
+func TestReachThatFallsBehindSaysSoAndCatchesUp(t *testing.T) {
+	options := stationary.Options{Restart: 0.15, Tolerance: 1e-4, ReachTolerance: 1e-3, ReachSteps: 1, Groups: 8}
+	g, r := graph.New(graph.Kind{Directed: true}), graphtest.Rand(6)
+	graphtest.Churn(t, r, g, 150, 1000)
+	tracker := track(t, &g.View, nil, options)
+	tracker.Update(graphtest.Churn(t, r, g, 150, 1000))
+	vectors, walks := tracker.Snapshot(), graphtest.DenseWalks(t, &g.View, 0.15)
+	reach := vectors.Reach[0]
+	for u := range g.All() {
+		if off := math.Abs(reach.Values[u] - walks.Reach(u, 0)); off > reach.Error || reach.Error < 0.01 || vectors.Rank.Error > 1e-4 {
+			t.Fatalf("reach is off by %v and states %v; PageRank states %v", off, reach.Error, vectors.Rank.Error)
+		}
+	}
+	for i := range 40 {
+		tracker.Update(graphtest.Apply(t, g, graph.Event{Op: graph.SetNode, Source: fmt.Sprint("new", i)}))
+	}
+	verify(t, &g.View, tracker, options)
+}
+
 func TestDrainingAndRefilling(t *testing.T) {
 	options := stationary.Options{Restart: 0.15, Tolerance: 1e-6, ReachTolerance: 1e-6, Groups: 8}
 	g, r := graph.New(graph.Kind{Directed: true}), graphtest.Rand(4)

@@ -89,7 +89,7 @@ func (v *vector) total() float64 { return v.visits + v.sum }
 func (v *vector) truncation() float64 {
 	switch {
 	case v.backward():
-		return v.onward * v.threshold()
+		return v.onward * v.worst()
 	case v.role == fromSource:
 		return v.onward * (v.norm + math.Abs(v.sum))
 	case v.g.Nodes() == 0:
@@ -98,6 +98,19 @@ func (v *vector) truncation() float64 {
 		return math.Inf(1)
 	}
 	return v.onward * (v.norm + math.Abs(v.sum)) / (v.restart * v.total())
+}
+
+// worst bounds a backward vector's residual over W.
+func (v *vector) worst() float64 {
+	worst := v.threshold()
+	if v.crowded || len(v.queue) > 0 {
+		for u, r := range v.residual {
+			if math.Abs(r) > worst*v.scale[u] {
+				worst = math.Abs(r) / v.scale[u]
+			}
+		}
+	}
+	return worst
 }
 
 // threshold is the residual, over W, that a backward vector leaves in place.

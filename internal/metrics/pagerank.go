@@ -13,12 +13,16 @@ import (
 // later group solves that one when it runs.
 const reachGroups = 64
 
+// reachSteps lets reach fall behind under heavy load. Only goals read it, and they
+// tighten their own copy without holding up the stream.
+const reachSteps = 2_000_000
+
 type pageRank struct{ *stationary.Tracker }
 
 func newPageRank(g *graph.View, s Settings) (Tracker, error) {
 	options := stationary.Options{Restart: s.Restart, Tolerance: s.Tolerance}
 	if s.Live {
-		options.Groups = reachGroups
+		options.Groups, options.ReachSteps = reachGroups, reachSteps
 	}
 	tracker, err := stationary.New(g, options)
 	return pageRank{tracker}, err
