@@ -26,7 +26,7 @@ func (v *vector) settled() bool {
 // settle brings the bound within the tolerance. The tries are limited because a
 // tolerance near the machine's precision may leave no room for any drift.
 func (v *vector) settle(reachSteps int) {
-	for try := 0; try < 3 && !v.settled() && reachSteps > 0; try++ {
+	for try := 0; try < 3 && !v.settled() && (reachSteps > 0 || !v.backward()); try++ {
 		if v.drift() > roundingShare*v.tolerance {
 			v.refresh()
 		}

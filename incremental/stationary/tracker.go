@@ -21,13 +21,16 @@ type Options struct {
 	// is within twice this, plus Tolerance. The default is 1e-3.
 	ReachTolerance float64
 	// ReachSteps, if above 0, is about how many edges an Update may visit for each
-	// group's reach. Under heavy load reach then falls behind its tolerance, and
-	// states the larger error, in place of delaying PageRank. Later updates catch up.
+	// group's reach, less 100 for each change. Under heavy load reach then falls
+	// behind its tolerance, and states the larger error, in place of delaying
+	// PageRank. Later, smaller updates catch up.
 	ReachSteps int
 	// Groups is how many groups have their reach kept without being asked for, in
 	// the order in which the graph met them. Each costs 16 bytes a node.
 	Groups int
 }
+
+const stepsPerChange = 100
 
 func (o Options) withDefaults() Options {
 	o.Restart, o.Tolerance, o.ReachTolerance = cmp.Or(o.Restart, 0.15), cmp.Or(o.Tolerance, 1e-4), cmp.Or(o.ReachTolerance, 1e-3)
@@ -182,7 +185,11 @@ func (t *Tracker) Update(changes []graph.Change) {
 		}
 	}
 	t.addNewGroups()
-	t.settle(len(changes) > 32 || t.sys.size() > 1<<21, cmp.Or(max(t.options.ReachSteps, 0), math.MaxInt))
+	reachSteps := math.MaxInt
+	if t.options.ReachSteps > 0 {
+		reachSteps = t.options.ReachSteps - stepsPerChange*len(changes)
+	}
+	t.settle(len(changes) > 32 || t.sys.size() > 1<<21, reachSteps)
 }
 
 // reshape takes an edge's change into the system.

@@ -151,7 +151,7 @@ func TestSingleEventsOnACommunity(t *testing.T) {
 }
 
 func TestReachThatFallsBehindSaysSoAndCatchesUp(t *testing.T) {
-	options := stationary.Options{Restart: 0.15, Tolerance: 1e-4, ReachTolerance: 1e-3, ReachSteps: 1, Groups: 8}
+	options := stationary.Options{Restart: 0.15, Tolerance: 1e-4, ReachTolerance: 1e-3, ReachSteps: 200, Groups: 8}
 	g, r := graph.New(graph.Kind{Directed: true}), graphtest.Rand(6)
 	graphtest.Churn(t, r, g, 150, 1000)
 	tracker := track(t, &g.View, nil, options)

@@ -8,13 +8,14 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"iter"
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
 )
 
-// A file is the magic, the format's version as a big-endian uint32, a gob of body,
-// and the big-endian CRC-32C of all that.
+// A file is the magic, the format's version as a big-endian uint32, a gob stream of
+// one head and any number of parts, and the big-endian CRC-32C of all that.
 const (
 	magic         = "fairsync"
 	formatVersion = 1
@@ -23,14 +24,14 @@ const (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// body is format 1. Gob matches fields by name, so none here or in the types
-// that it holds may be renamed.
-type body struct {
+// partSize keeps a save from holding a second copy of the graph.
+const partSize = 1 << 16
+
+// head and part are format 1. Gob matches fields by name, so none here or in the
+// types that they hold may be renamed.
+type head struct {
 	Directed, Weighted bool
-	IDs, GroupNames    []string
-	Groups             []int32 // of each id, into GroupNames; -1 for none
-	Sources, Targets   []int32 // into IDs
-	Weights            []float64
+	GroupNames         []string
 
 	Stream    string
 	Position  map[string]int64
@@ -39,35 +40,65 @@ type body struct {
 	Versions  []Version
 }
 
+type part struct {
+	IDs     []string
+	Groups  []int32 // of each id, into GroupNames; -1 for none
+	Ends    []int32 // each edge's source and target, counting all ids so far
+	Weights []float64
+}
+
 func encode(w io.Writer, s State) error {
-	g := s.Graph
-	b := body{
-		Directed: g.Kind().Directed, Weighted: g.Kind().Weighted,
-		Sources: make([]int32, 0, g.Edges()), Targets: make([]int32, 0, g.Edges()),
-		Stream: s.Stream, Position: s.Position, Counts: s.Counts, Dismissed: s.Dismissed, Versions: s.Versions,
-	}
-	place := make([]int32, g.Slots())
-	for u := range g.All() {
-		place[u], b.IDs, b.Groups = int32(len(b.IDs)), append(b.IDs, g.ID(u)), append(b.Groups, int32(g.Group(u)))
-	}
-	for group := range graph.Group(g.Groups()) {
-		b.GroupNames = append(b.GroupNames, g.GroupName(group))
-	}
-	for e := range g.AllEdges() {
-		if b.Sources, b.Targets = append(b.Sources, place[e.Source]), append(b.Targets, place[e.Target]); b.Weighted {
-			b.Weights = append(b.Weights, e.Weight)
-		}
-	}
 	sum := crc32.New(castagnoli)
 	summed := io.MultiWriter(w, sum)
 	if _, err := summed.Write(binary.BigEndian.AppendUint32([]byte(magic), formatVersion)); err != nil {
 		return err
 	}
-	if err := gob.NewEncoder(summed).Encode(b); err != nil {
+	g, encoder := s.Graph, gob.NewEncoder(summed)
+	h := head{g.Kind().Directed, g.Kind().Weighted, nil, s.Stream, s.Position, s.Counts, s.Dismissed, s.Versions}
+	for group := range graph.Group(g.Groups()) {
+		h.GroupNames = append(h.GroupNames, g.GroupName(group))
+	}
+	if err := encoder.Encode(h); err != nil {
 		return err
+	}
+	for p := range parts(g) {
+		if err := encoder.Encode(p); err != nil {
+			return err
+		}
 	}
 	_, err := w.Write(sum.Sum(nil))
 	return err
+}
+
+// parts yields the nodes and then the edges, reusing one part's memory.
+func parts(g *graph.View) iter.Seq[*part] {
+	return func(yield func(*part) bool) {
+		var p part
+		passOn := func() bool {
+			if len(p.IDs)+len(p.Ends) < partSize {
+				return true
+			}
+			more := yield(&p)
+			p = part{p.IDs[:0], p.Groups[:0], p.Ends[:0], p.Weights[:0]}
+			return more
+		}
+		place, count := make([]int32, g.Slots()), int32(0)
+		for u := range g.All() {
+			place[u], count = count, count+1
+			if p.IDs, p.Groups = append(p.IDs, g.ID(u)), append(p.Groups, int32(g.Group(u))); !passOn() {
+				return
+			}
+		}
+		for e := range g.AllEdges() {
+			if g.Kind().Weighted {
+				p.Weights = append(p.Weights, e.Weight)
+			}
+			if p.Ends = append(p.Ends, place[e.Source], place[e.Target]); !passOn() {
+				return
+			}
+		}
+		yield(&p)
+	}
 }
 
 func decode(data []byte) (*State, error) {
@@ -81,42 +112,57 @@ func decode(data []byte) (*State, error) {
 	if version := binary.BigEndian.Uint32(content[len(magic):]); version != formatVersion {
 		return nil, fmt.Errorf("it has format %d, from a newer fairsync", version)
 	}
-	var b body
-	if err := gob.NewDecoder(bytes.NewReader(content[headerBytes:])).Decode(&b); err != nil {
+	var h head
+	decoder := gob.NewDecoder(bytes.NewReader(content[headerBytes:]))
+	if err := decoder.Decode(&h); err != nil {
 		return nil, err
 	}
-	g, err := b.graph()
-	if err != nil {
-		return nil, err
+	r := reader{head: h, builder: graph.NewBuilder(graph.Kind{Directed: h.Directed, Weighted: h.Weighted})}
+	for {
+		var p part
+		if err := decoder.Decode(&p); errors.Is(err, io.EOF) {
+			return &State{r.builder.Graph().Snapshot(), h.Stream, h.Position, h.Counts, h.Dismissed, h.Versions}, nil
+		} else if err != nil {
+			return nil, err
+		}
+		if err := r.add(p); err != nil {
+			return nil, err
+		}
 	}
-	return &State{g.Snapshot(), b.Stream, b.Position, b.Counts, b.Dismissed, b.Versions}, nil
 }
 
-func (b *body) graph() (*graph.Graph, error) {
-	if len(b.Groups) != len(b.IDs) || len(b.Targets) != len(b.Sources) || b.Weighted && len(b.Weights) != len(b.Sources) {
-		return nil, errors.New("its lists do not match")
+type reader struct {
+	head
+	builder *graph.Builder
+	ids     []string
+}
+
+func (r *reader) add(p part) error {
+	if len(p.Groups) != len(p.IDs) || len(p.Ends)%2 != 0 || r.Weighted && 2*len(p.Weights) != len(p.Ends) {
+		return errors.New("its lists do not match")
 	}
-	// A place out of range gives "", which the builder refuses as an id.
-	name := func(names []string, i int32) string {
-		if i < 0 || int(i) >= len(names) {
-			return ""
+	r.ids = append(r.ids, p.IDs...)
+	for i, id := range p.IDs {
+		if err := r.builder.Node(id, name(r.GroupNames, p.Groups[i])); err != nil {
+			return err
 		}
-		return names[i]
 	}
-	builder := graph.NewBuilder(graph.Kind{Directed: b.Directed, Weighted: b.Weighted})
-	for i, id := range b.IDs {
-		if err := builder.Node(id, name(b.GroupNames, b.Groups[i])); err != nil {
-			return nil, err
-		}
-	}
-	for i, source := range b.Sources {
+	for i := range len(p.Ends) / 2 {
 		weight := 1.0
-		if b.Weighted {
-			weight = b.Weights[i]
+		if r.Weighted {
+			weight = p.Weights[i]
 		}
-		if err := builder.Edge(name(b.IDs, source), name(b.IDs, b.Targets[i]), weight); err != nil {
-			return nil, err
+		if err := r.builder.Edge(name(r.ids, p.Ends[2*i]), name(r.ids, p.Ends[2*i+1]), weight); err != nil {
+			return err
 		}
 	}
-	return builder.Graph(), nil
+	return nil
+}
+
+// name gives "" for a place out of range: no group, or an id that the builder refuses.
+func name(names []string, i int32) string {
+	if i < 0 || int(i) >= len(names) {
+		return ""
+	}
+	return names[i]
 }

@@ -64,6 +64,9 @@ func TestSaveAndLoad(t *testing.T) {
 	for _, kind := range graphtest.Kinds {
 		want, g := sample(t), graph.New(kind)
 		graphtest.Churn(t, graphtest.Rand(1), g, 50, 1000)
+		if kind.Directed && kind.Weighted { // enough for several parts
+			graphtest.Churn(t, graphtest.Rand(2), g, 50_000, 80_000)
+		}
 		want.Graph = g.Snapshot()
 		if err := dir.Save(want); err != nil {
 			t.Fatal(err)
