@@ -111,6 +111,10 @@ func (v *vector) sweep(threshold float64, size []float64) (work int) {
 	if (v.downhill > 0) != v.backward() {
 		u, stride = len(residual)-1, -1
 	}
+	var box *outbox
+	if len(residual) > gatherNodes && !v.g.Kind().Weighted {
+		box = new(outbox)
+	}
 	for ; uint(u) < uint(len(residual)); u += stride {
 		r := residual[u]
 		if math.Abs(r) <= threshold*size[u] {
@@ -120,8 +124,14 @@ func (v *vector) sweep(threshold float64, size []float64) (work int) {
 		v.estimate[u] += step
 		residual[u] = 0
 		nodes, weights := v.next(graph.Node(u))
-		scatter(residual, nodes, weights, v.onward*step)
-		work += 1 + len(nodes)
+		if work += 1 + len(nodes); box != nil {
+			box.post(residual, nodes, v.onward*step)
+		} else {
+			scatter(residual, nodes, weights, v.onward*step)
+		}
+	}
+	if box != nil {
+		box.deliver(residual)
 	}
 	v.roundings++
 	return work

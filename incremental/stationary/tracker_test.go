@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"github.com/fairsync/fairsync/graph"
@@ -167,6 +168,32 @@ func TestReachThatFallsBehindSaysSoAndCatchesUp(t *testing.T) {
 		tracker.Update(graphtest.Apply(t, g, graph.Event{Op: graph.SetNode, Source: fmt.Sprint("new", i)}))
 	}
 	verify(t, &g.View, tracker, options)
+}
+
+// Sweeps of a graph this large take another path. The twin is the power method.
+func TestALargeGraphMatchesThePowerMethod(t *testing.T) {
+	model := generate.Default(135_000)
+	model.Links, model.Reciprocity = 2, 0.3
+	community := generate.New(model)
+	g := community.Graph(true)
+	tracker, _ := stationary.New(&g.View, stationary.Options{})
+	tracker.Update(graphtest.Apply(t, g, slices.Collect(community.Events(20_000))...))
+	n, edges := float64(g.Nodes()), slices.Collect(g.AllEdges())
+	want, degree := slices.Repeat([]float64{1 / n}, g.Slots()), make([]float64, g.Slots())
+	for _, e := range edges {
+		degree[e.Source]++
+	}
+	for range 90 {
+		next := make([]float64, len(want))
+		for _, e := range edges {
+			next[e.Target] += 0.85 * want[e.Source] / degree[e.Source]
+		}
+		floats.AddConst((1-floats.Sum(next))/n, next)
+		want = next
+	}
+	if got := tracker.Snapshot().Rank; floats.Distance(got.Values, want, 1) > got.Error+1e-6 || got.Error > 1e-4 {
+		t.Errorf("off by %v, stated %v", floats.Distance(got.Values, want, 1), got.Error)
+	}
 }
 
 func TestDrainingAndRefilling(t *testing.T) {
