@@ -3,8 +3,6 @@ linters:
   default: standard
   enable: [depguard, errorlint, gocritic, misspell, nolintlint, revive, unconvert]
   settings:
-    misspell:
-      locale: UK
     # The import directions of docs/architecture.md.
     depguard:
       rules:

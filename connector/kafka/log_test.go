@@ -34,8 +34,8 @@ type deleteResponse struct {
 	Throttle int32 `kafka:"min=v1,max=v1"`
 }
 
-func (*deleteRequest) ApiKey() protocol.ApiKey  { return protocol.DeleteRecords }
-func (*deleteResponse) ApiKey() protocol.ApiKey { return protocol.DeleteRecords }
+func (*deleteRequest) ApiKey() protocol.ApiKey  { return protocol.DeleteRecords } //nolint:revive // the library names it
+func (*deleteResponse) ApiKey() protocol.ApiKey { return protocol.DeleteRecords } //nolint:revive // the library names it
 
 func init() { protocol.Register(&deleteRequest{}, &deleteResponse{}) }
 

@@ -13,7 +13,7 @@ var valid = map[string]graph.Event{
 	`{"op":"add","source":7,"target":"007","time":"x","extra":{"op":1}}`: {Op: graph.Add, Source: "7", Target: "007"},
 	`{"op":"remove","source":9223372036854775807,"target":-1}`:           {Op: graph.Remove, Source: "9223372036854775807", Target: "-1"},
 	`{"op":"add","source":"a","target":"b","weight":0.5,"version":0}`:    {Op: graph.Add, Source: "a", Target: "b", Weight: 0.5, Versioned: true},
-	` {"op":"node", "id":"\u00e9\ud83d\ude00"} `:                         {Op: graph.SetNode, Source: "é😀"},
+	`{ "op":"node", "id":"\u00e9\ud83d\ude00" }`:                         {Op: graph.SetNode, Source: "é😀"},
 	`{"op":"node","id":"a","group":null}`:                                {Op: graph.SetNode, Source: "a", SetsGroup: true},
 	`{"op":"node","id":"a","group":1}`:                                   {Op: graph.SetNode, Source: "a", SetsGroup: true, Group: "1"},
 	`{"op":"remove_node","id":"a"}`:                                      {Op: graph.RemoveNode, Source: "a"},

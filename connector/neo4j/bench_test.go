@@ -25,6 +25,7 @@ func BenchmarkLoad(b *testing.B) {
 		for _, query := range []string{nodesQuery, edgesQuery} {
 			result, err := session.Run(ctx, db.names.Replace(query), nil)
 			for err == nil && result.Next(ctx) {
+				_ = result.Record()
 			}
 			if err != nil || result.Err() != nil {
 				b.Fatal(err, result)

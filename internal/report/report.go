@@ -173,8 +173,9 @@ func NodeScores(w io.Writer, view *engine.View) error {
 		}
 	}
 	out.row(header...)
+	var row []string
 	for u := range view.Graph.All() {
-		row := append(header[:0], view.Graph.ID(u), view.Graph.GroupName(view.Graph.Group(u)))
+		row = append(row[:0], view.Graph.ID(u), view.Graph.GroupName(view.Graph.Group(u)))
 		for _, values := range columns {
 			row = append(row, number(values[u]))
 		}
