@@ -147,7 +147,7 @@ func community(nodes int, directed bool) *graph.View {
 	return generate.New(model).Graph(directed).Snapshot()
 }
 
-func recommend(t *testing.T, goal Goal, in algos.Input) algos.Result {
+func recommend(t testing.TB, goal Goal, in algos.Input) algos.Result {
 	t.Helper()
 	result, err := goal.Recommend(t.Context(), in)
 	if err != nil {
@@ -172,23 +172,31 @@ func TestStopsAtTheFairShareOfTheGroupBehind(t *testing.T) {
 	}
 }
 
-// The searches that auto uses on large graphs, forced onto one where exact is possible.
+// approximate forces the search that auto uses on large graphs.
+func approximate(t testing.TB, goal Goal, in algos.Input) algos.Result {
+	t.Helper()
+	p, err := newPlan(goal.withDefaults(), in)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if p.searcher = (&poolSearch{}); in.Graph.Kind().Directed {
+		p.searcher = &prospectSearch{}
+	}
+	result, err := p.run(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
 func TestApproximateSearchesAreNearlyExact(t *testing.T) {
 	for _, directed := range []bool{true, false} {
 		for _, goal := range []Goal{{}, {Action: algos.Add}, {Source: "120"}} {
 			goal.Group, goal.Target, goal.Method = "minority", 1, exact
 			in := algos.Input{Graph: community(260, directed), Budget: 6, MaxPerNode: 3}
-			want := recommend(t, goal, in)
-			p, err := newPlan(goal.withDefaults(), in)
-			if err != nil {
-				t.Fatal(err)
-			}
-			if p.searcher = (&poolSearch{}); directed {
-				p.searcher = &prospectSearch{}
-			}
-			got, err := p.run(t.Context())
-			if ratio := (got.After - got.Before) / (want.After - want.Before); err != nil || ratio < 0.98 {
-				t.Errorf("directed %v, %+v: %.4f of the exact gain, error %v", directed, goal, ratio, err)
+			want, got := recommend(t, goal, in), approximate(t, goal, in)
+			if ratio := (got.After - got.Before) / (want.After - want.Before); ratio < 0.98 {
+				t.Errorf("directed %v, %+v: %.4f of the exact gain", directed, goal, ratio)
 			}
 		}
 	}
