@@ -56,12 +56,18 @@ func (c *choice) pick() (edit, bool) {
 	if !c.landed() && c.under.gain > leastGain {
 		return c.under, true
 	}
-	return c.over, c.confirms(c.over.gain)
+	return c.over, c.nearer(c.over.gain)
 }
 
-// confirms reports whether a gain lands on the target or leaves it nearer.
-func (c *choice) confirms(gain float64) bool {
+// nearer reports whether a gain lands on the target or leaves it nearer.
+func (c *choice) nearer(gain float64) bool {
 	return gain > leastGain && gain-c.needed <= max(landing, c.needed)
+}
+
+// confirms reports whether the picked edit is to be kept, now that its true gain
+// is known. One that overshoots by surprise is not: another may yet land.
+func (c *choice) confirms(picked edit, gain float64) bool {
+	return c.nearer(gain) && (gain-c.needed <= landing || picked.gain-c.needed > landing)
 }
 
 func (c *choice) whyNone() string {

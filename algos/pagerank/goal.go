@@ -5,6 +5,7 @@
 package pagerank
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -14,14 +15,16 @@ import (
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/incremental/forest"
 	"github.com/fairsync/fairsync/incremental/stationary"
 )
 
 // The methods.
 const (
-	auto   = "auto"
-	exact  = "exact"
-	random = "random"
+	auto    = "auto"
+	exact   = "exact"
+	random  = "random"
+	sampled = "forest"
 )
 
 // Goal holds the options. The zero Goal rewires for the group furthest behind.
@@ -38,8 +41,11 @@ type Goal struct {
 	Action algos.Action
 	// Restart is the walk's restart probability. If 0, it is 0.15.
 	Restart float64
-	// Method is "auto", the default, "exact" or "random".
+	// Method is "auto", the default, "exact", "forest" or "random".
 	Method string
+	// Forests sizes the sample of the forest method; its Restart and Seed are ignored.
+	// If it leaves the size open, that is the kept sample's, or else up to 1,000.
+	Forests forest.Options
 }
 
 var _ algos.Goal = (*Goal)(nil)
@@ -65,7 +71,10 @@ func (g *Goal) Flags(flags *flag.FlagSet) {
 	flags.StringVar(&g.Source, "source", g.Source, "raise the personalised share of the node with this `ID`")
 	flags.StringVar((*string)(&g.Action), "action", string(g.Action), "`KIND` of edit: rewire or add")
 	flags.Var(positive{&g.Restart}, "restart", "`CHANCE` that the walk restarts at each step")
-	flags.StringVar(&g.Method, "method", g.Method, "`NAME` of the method: auto, exact or random")
+	flags.StringVar(&g.Method, "method", g.Method, "`NAME` of the method: auto, exact, forest or random")
+	flags.IntVar(&g.Forests.Forests, "forests", g.Forests.Forests, "the forest method samples `N` spanning forests; 0 is up to 1000")
+	flags.Var(positive{&g.Forests.Epsilon}, "forest-epsilon", "or enough to put each estimate within this `ERROR`")
+	flags.Var(positive{&g.Forests.Delta}, "forest-delta", "`CHANCE` that an estimate misses --forest-epsilon (default 0.05)")
 }
 
 // Check returns why the options are wrong, or nil.
@@ -75,15 +84,15 @@ func (g *Goal) Check() error {
 		return fmt.Errorf("target %v is not a share between 0 and 1", o.Target)
 	case o.Action != algos.Rewire && o.Action != algos.Add:
 		return fmt.Errorf("action %q is neither rewire nor add", o.Action)
-	case !slices.Contains([]string{auto, exact, random}, o.Method):
-		return fmt.Errorf("method %q is none of auto, exact and random", o.Method)
+	case !slices.Contains([]string{auto, exact, sampled, random}, o.Method):
+		return fmt.Errorf("method %q is none of auto, exact, forest and random", o.Method)
 	}
-	return stationary.Options{Restart: g.Restart}.Check()
+	return cmp.Or(stationary.Options{Restart: g.Restart}.Check(), g.Forests.Check())
 }
 
 // Recommend returns edits, best first, until the target is reached, the budget
-// is spent, or no allowed edit helps. It starts from a *stationary.Vectors in
-// in.Kept, if there is one.
+// is spent, or no allowed edit helps. It starts from a *stationary.Vectors and a
+// *forest.Sample in in.Kept, if they are there.
 func (g *Goal) Recommend(ctx context.Context, in algos.Input) (algos.Result, error) {
 	if err := g.Check(); err != nil {
 		return algos.Result{}, err

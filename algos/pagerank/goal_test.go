@@ -13,6 +13,7 @@ import (
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/incremental/forest"
 	"github.com/fairsync/fairsync/incremental/stationary"
 	"github.com/fairsync/fairsync/internal/generate"
 	"github.com/fairsync/fairsync/internal/graphtest"
@@ -98,7 +99,7 @@ func TestEveryRoundMatchesBruteForce(t *testing.T) {
 			Group: "a", Target: 1,
 			Source:  rapid.SampledFrom([]string{"", "0", "1"}).Draw(t, "source"),
 			Action:  rapid.SampledFrom([]algos.Action{algos.Rewire, algos.Add}).Draw(t, "action"),
-			Method:  rapid.SampledFrom([]string{exact, auto, random}).Draw(t, "method"),
+			Method:  rapid.SampledFrom([]string{exact, auto, sampled, random}).Draw(t, "method"),
 			Restart: rapid.SampledFrom([]float64{0.15, 0.5}).Draw(t, "restart"),
 		}
 		in := algos.Input{Graph: g.Snapshot(), Budget: 4, MaxPerNode: r.IntN(3)}
@@ -109,7 +110,7 @@ func TestEveryRoundMatchesBruteForce(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		share := trueShare(t, in.Graph, goal)
+		share, greedy := trueShare(t, in.Graph, goal), goal.Method == exact || goal.Method == auto
 		if math.Abs(share-result.Before) > result.Error {
 			t.Fatalf("before is %v ± %v, truly %v", result.Before, result.Error, share)
 		}
@@ -121,7 +122,7 @@ func TestEveryRoundMatchesBruteForce(t *testing.T) {
 				best = max(best, gains[e])
 			}
 			if i == len(result.Recommendations) {
-				if result.Stopped == "" || goal.Method != random && best > 1e-7 {
+				if result.Stopped == "" || greedy && best > 1e-7 {
 					t.Fatalf("stopped with %q, though an edit gains %v", result.Stopped, best)
 				}
 				break
@@ -130,7 +131,7 @@ func TestEveryRoundMatchesBruteForce(t *testing.T) {
 			claimed := e.Gain
 			e.Rank, e.Gain = 0, 0
 			gain, ok := gains[e]
-			if !ok || claimed <= 0 || math.Abs(gain-claimed) > 1e-9 || goal.Method != random && gain < best-1e-7 {
+			if !ok || claimed <= 0 || math.Abs(gain-claimed) > 1e-9 || greedy && gain < best-1e-7 {
 				t.Fatalf("edit %d, %+v: allowed %v, claims %v, gains %v, the best gains %v", i, e, ok, claimed, gain, best)
 			}
 			share += gain
@@ -216,6 +217,22 @@ func TestThreadsAndWarmStartsDoNotChangeTheResult(t *testing.T) {
 	in.Kept = []any{tracker.Snapshot()}
 	if warm := run(2); math.Abs(warm.After-cold.After) > 1e-9 {
 		t.Errorf("ends at %v from kept vectors, and at %v without", warm.After, cold.After)
+	}
+}
+
+func TestTheForestMethodNearsExactAndUsesKeptForests(t *testing.T) {
+	in := algos.Input{Graph: community(300, true), Budget: 8, Seed: 5}
+	for _, source := range []string{"", "120"} {
+		want := recommend(t, Goal{Group: "minority", Target: 1, Source: source}, in)
+		got := recommend(t, Goal{Group: "minority", Target: 1, Source: source, Method: sampled}, in)
+		if ratio := (got.After - got.Before) / (want.After - want.Before); ratio < 0.7 || got.Method != "forest" {
+			t.Errorf("source %q: %s gave %.3f of the exact gain", source, got.Method, ratio)
+		}
+	}
+	fresh := recommend(t, Goal{Method: sampled, Forests: forest.Options{Forests: 40}}, in)
+	kept, _ := forest.New(in.Graph, forest.Options{Forests: 40, Seed: 5})
+	if in.Kept = []any{kept.Snapshot()}; !reflect.DeepEqual(recommend(t, Goal{Method: sampled}, in), fresh) {
+		t.Error("the kept sample was not the one used")
 	}
 }
 

@@ -84,6 +84,8 @@ func (p *plan) chooseMethod() (err error) {
 	switch g := p.in.Graph; {
 	case p.Method == random:
 		p.searcher = newRandomSearch(p.in.Seed)
+	case p.Method == sampled:
+		p.searcher, err = newForestSearch(p)
 	case !g.Kind().Directed:
 		p.searcher, err = newPoolSearch(g, p.Method == exact || g.Nodes()*(g.Nodes()+arcs(g)) <= exactTriples)
 	case p.Method == exact:
@@ -177,7 +179,7 @@ func (p *plan) run(ctx context.Context) (algos.Result, error) {
 			return algos.Result{}, err
 		}
 		share, bound := p.objective()
-		if recommendation.Gain = share - result.After; !c.confirms(recommendation.Gain) {
+		if recommendation.Gain = share - result.After; !c.confirms(e, recommendation.Gain) {
 			if err := p.swap(e.source, e.target, e.replaces, e.weight); err != nil {
 				return algos.Result{}, err
 			}
@@ -218,5 +220,8 @@ func (p *plan) swap(source, from, to graph.Node, weight float64) (err error) {
 		changes, err = p.g.Apply(changes, graph.Event{Op: graph.Add, Source: p.g.ID(source), Target: p.g.ID(to), Weight: weight})
 	}
 	p.tracker.Update(changes)
+	if s, ok := p.searcher.(*forestSearch); ok {
+		s.forests.Update(changes)
+	}
 	return err
 }

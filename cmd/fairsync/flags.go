@@ -56,9 +56,12 @@ func (c *cli) feedFlags(flags *pflag.FlagSet) {
 }
 
 func metricFlags(flags *pflag.FlagSet, s *metrics.Settings, nodeScores *string, tolerance float64) {
-	flags.StringSliceVar(&s.Names, "metrics", nil, "`LIST` of metrics, from "+strings.Join(metrics.Names(), ",")+" (default: all)")
+	flags.StringSliceVar(&s.Names, "metrics", nil, "`LIST` of metrics, from "+strings.Join(metrics.Names(), ",")+" (default "+strings.Join(metrics.Default, ",")+")")
 	flags.Float64Var(&s.Restart, "restart", 0.15, "`CHANCE` that a PageRank walk restarts at each step")
 	flags.Float64Var(&s.Tolerance, "tolerance", tolerance, "`BOUND` on the L1 error of PageRank")
+	flags.IntVar(&s.Forest.Forests, "forests", 0, "sample `N` spanning forests (default: enough for an error of 0.02)")
+	flags.Float64Var(&s.Forest.Epsilon, "forest-epsilon", 0, "sample enough forests to put each estimate within this `ERROR`")
+	flags.Float64Var(&s.Forest.Delta, "forest-delta", 0.05, "`CHANCE` that an estimate misses --forest-epsilon")
 	flags.StringVar(nodeScores, "node-scores", "", "write every node's scores to this CSV `FILE`")
 }
 

@@ -79,9 +79,9 @@ func TestEveryViewIsTheStreamAtItsPosition(t *testing.T) {
 			}
 			walks, reading, distance := graphtest.DenseWalks(t, view.Graph, 0.15), view.Metrics["pagerank"], 0.0
 			for u := range view.Graph.All() {
-				distance += math.Abs(reading.Columns[0].Values[u] - walks.Rank(u))
+				distance += math.Abs(reading.Columns()[0].Values[u] - walks.Rank(u))
 			}
-			if distance > reading.Summary.(metrics.PageRank).Error {
+			if distance > reading.Summary().(metrics.PageRank).Error {
 				t.Fatalf("at %d PageRank is off by %v", at, distance)
 			}
 		}

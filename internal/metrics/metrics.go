@@ -8,18 +8,24 @@ import (
 	"strings"
 
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/incremental/forest"
 )
 
 // registry has every metric under its name in --metrics and in the report.
 var registry = map[string]func(*graph.View, Settings) (Tracker, error){
 	"pagerank": newPageRank,
+	"forest":   newForests,
 }
+
+// Default lists the metrics that are kept when none are named.
+var Default = []string{"pagerank"}
 
 // Settings configure the trackers.
 type Settings struct {
-	Names     []string // all if empty
+	Names     []string // Default if empty
 	Restart   float64
 	Tolerance float64
+	Forest    forest.Options // its Restart is ignored
 	// Live says that events will follow, and that goals will start from the trackers.
 	Live bool
 }
@@ -34,10 +40,10 @@ type Tracker interface {
 
 // A Reading is a metric at one moment. It is immutable.
 type Reading struct {
-	// Summary is the metric's part of the JSON report.
-	Summary Summary
-	// Columns are its node scores.
-	Columns []Column
+	// Summary gives the metric's part of the JSON report, and Columns its node scores.
+	// They are functions so that heavy work is done by the reader, not under the writer's lock.
+	Summary func() Summary
+	Columns func() []Column
 	// Kept is what goals may start from.
 	Kept any
 }
@@ -67,7 +73,7 @@ func (s Settings) Check() error {
 func Start(g *graph.View, s Settings) (map[string]Tracker, error) {
 	names, trackers := s.Names, map[string]Tracker{}
 	if len(names) == 0 {
-		names = Names()
+		names = Default
 	}
 	for _, name := range names {
 		start, ok := registry[name]

@@ -43,8 +43,8 @@ type Share struct {
 func (p pageRank) Read(g *graph.View) Reading {
 	vectors := p.Snapshot()
 	return Reading{
-		Summary: PageRank{Error: vectors.Rank.Error, Groups: shares(g, vectors.Rank.Values)},
-		Columns: []Column{{"pagerank", vectors.Rank.Values}},
+		Summary: func() Summary { return PageRank{Error: vectors.Rank.Error, Groups: shares(g, vectors.Rank.Values)} },
+		Columns: func() []Column { return []Column{{"pagerank", vectors.Rank.Values}} },
 		Kept:    vectors,
 	}
 }

@@ -80,7 +80,7 @@ type Report struct {
 func (r Report) parts() map[string]any {
 	parts := map[string]any{"graph": Describe(r.View.Graph)}
 	for name, reading := range r.View.Metrics {
-		parts[name] = reading.Summary
+		parts[name] = reading.Summary()
 	}
 	if r.Stream != nil {
 		parts["stream"] = r.Stream
@@ -113,7 +113,7 @@ func (r Report) writeTables(w io.Writer) error {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.View.Metrics)) {
-		title, rows := r.View.Metrics[name].Summary.Table()
+		title, rows := r.View.Metrics[name].Summary().Table()
 		if err := writeTable(w, "\n"+title, rows); err != nil {
 			return err
 		}
@@ -168,7 +168,7 @@ func NodeScores(w io.Writer, view *engine.View) error {
 	out, header := newSheet(w), []string{"id", "group"}
 	var columns [][]float64
 	for _, name := range slices.Sorted(maps.Keys(view.Metrics)) {
-		for _, column := range view.Metrics[name].Columns {
+		for _, column := range view.Metrics[name].Columns() {
 			header, columns = append(header, column.Name), append(columns, column.Values)
 		}
 	}
