@@ -2,9 +2,11 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -62,7 +64,25 @@ func metricFlags(flags *pflag.FlagSet, s *metrics.Settings, nodeScores *string, 
 	flags.IntVar(&s.Forest.Forests, "forests", 0, "sample `N` spanning forests (default: enough for an error of 0.02)")
 	flags.Float64Var(&s.Forest.Epsilon, "forest-epsilon", 0, "sample enough forests to put each estimate within this `ERROR`")
 	flags.Float64Var(&s.Forest.Delta, "forest-delta", 0.05, "`CHANCE` that an estimate misses --forest-epsilon")
+	flags.BoolVar(&s.Betweenness.Exact, "exact", false, "never sample betweenness, however long that takes")
+	flags.IntVar(&s.Betweenness.Pairs, "pairs", 0, "sample `N` pairs once betweenness is too large to be exact (default: 10000, or more for an error of 3%)")
+	s.Betweenness.Memory = 256 << 20
+	flags.Var((*mebibytes)(&s.Betweenness.Memory), "betweenness-memory", "`MIB` for exact tables or sampled paths")
 	flags.StringVar(nodeScores, "node-scores", "", "write every node's scores to this CSV `FILE`")
+}
+
+// mebibytes is a flag in MiB for a value in bytes.
+type mebibytes int
+
+func (m *mebibytes) String() string { return strconv.Itoa(int(*m) >> 20) }
+func (m *mebibytes) Type() string   { return "MIB" }
+func (m *mebibytes) Set(value string) error {
+	n, err := strconv.Atoi(value)
+	if err != nil || n < 1 || n > 1<<20 {
+		return errors.New("not a whole number of MiB from 1 to a million")
+	}
+	*m = mebibytes(n << 20)
+	return nil
 }
 
 func checkMetrics(s metrics.Settings) error {

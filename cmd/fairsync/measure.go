@@ -23,7 +23,7 @@ func (c *cli) audit() *cobra.Command {
 			if err := checkMetrics(settings); err != nil {
 				return err
 			}
-			settings.Forest.Seed = c.seed
+			settings.Seed = c.seed
 			return c.Audit(cmd.Context(), settings, nodeScores)
 		})
 	c.graphFlags(cmd.Flags())

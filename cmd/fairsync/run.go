@@ -41,7 +41,7 @@ SIGINT or SIGTERM saves the state, prints the report and exits 0.`,
 			if r.Goals, err = c.chooseGoals(names, givenOptions(cmd.Flags()), r.Once); err != nil {
 				return usageError{err}
 			}
-			r.Engine.Metrics.Forest.Seed = c.seed
+			r.Engine.Metrics.Seed = c.seed
 			if err = c.Run(cmd.Context(), r); !r.Once && cmd.Context().Err() != nil && errors.Is(err, context.Canceled) {
 				return nil // stopping a service that was still starting is a clean stop too
 			}

@@ -32,7 +32,7 @@ func usualForests(nodes int) int { return min(max(1_000_000/max(nodes, 1), 32), 
 
 func newForests(g *graph.View, s Settings) (Tracker, error) {
 	f := forests{g: g, options: s.Forest}
-	f.options.Restart = s.Restart
+	f.options.Restart, f.options.Seed = s.Restart, s.Seed
 	options := f.options
 	if options.Size() == 0 {
 		options.Forests = usualForests(g.Slots())

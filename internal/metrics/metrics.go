@@ -8,13 +8,15 @@ import (
 	"strings"
 
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/incremental/betweenness"
 	"github.com/fairsync/fairsync/incremental/forest"
 )
 
 // registry has every metric under its name in --metrics and in the report.
 var registry = map[string]func(*graph.View, Settings) (Tracker, error){
-	"pagerank": newPageRank,
-	"forest":   newForests,
+	"pagerank":    newPageRank,
+	"betweenness": newBetweenness,
+	"forest":      newForests,
 }
 
 // Default lists the metrics that are kept when none are named.
@@ -25,7 +27,10 @@ type Settings struct {
 	Names     []string // Default if empty
 	Restart   float64
 	Tolerance float64
-	Forest    forest.Options // its Restart is ignored
+	Seed      uint64
+	// Restart and Seed above take the place of those in these.
+	Forest      forest.Options
+	Betweenness betweenness.Options
 	// Live says that events will follow, and that goals will start from the trackers.
 	Live bool
 }
