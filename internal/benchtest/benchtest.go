@@ -1,0 +1,67 @@
+// Package benchtest gives benchmarks real graphs, and events for them.
+package benchtest
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/fairsync/fairsync/connector/files"
+	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/graphtest"
+)
+
+// Real loads a graph from ../shared/data beside the repository, or skips without it.
+func Real(t testing.TB, name string, directed bool) *graph.Graph {
+	t.Helper()
+	_, here, _, _ := runtime.Caller(0)
+	folder := filepath.Join(filepath.Dir(here), "../../../shared/data/graphs", name)
+	source := files.Graph{Edges: filepath.Join(folder, "edges.csv"), Nodes: filepath.Join(folder, "nodes.csv"), Directed: directed}
+	if _, err := os.Stat(source.Edges); err != nil {
+		t.Skipf("the graph %s is not in ../shared/data", name)
+	}
+	if _, err := os.Stat(source.Nodes); err != nil {
+		source.Nodes = ""
+	}
+	g, err := source.Load(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return g
+}
+
+// Turnover takes some random edges out of g. It returns an endless series of
+// events in which those return and others leave, by turns.
+func Turnover(t testing.TB, g *graph.Graph, absent int) (next func() graph.Event) {
+	t.Helper()
+	edges := slices.Collect(g.AllEdges())
+	graphtest.Rand(1).Shuffle(len(edges), func(i, j int) { edges[i], edges[j] = edges[j], edges[i] })
+	event := func(op graph.Op, i int) graph.Event {
+		return graph.Event{Op: op, Source: g.ID(edges[i%len(edges)].Source), Target: g.ID(edges[i%len(edges)].Target)}
+	}
+	for i := range absent {
+		graphtest.Apply(t, g, event(graph.Remove, i))
+	}
+	step := -1
+	return func() graph.Event {
+		if step++; step%2 == 0 {
+			return event(graph.Add, step/2)
+		}
+		return event(graph.Remove, step/2+absent)
+	}
+}
+
+// Fastest returns the least time of some calls.
+func Fastest(calls int, call func()) time.Duration {
+	least := time.Duration(math.MaxInt64)
+	for range calls {
+		start := time.Now()
+		call()
+		least = min(least, time.Since(start))
+	}
+	return least
+}
