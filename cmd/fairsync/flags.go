@@ -58,7 +58,7 @@ func (c *cli) feedFlags(flags *pflag.FlagSet) {
 }
 
 func metricFlags(flags *pflag.FlagSet, s *metrics.Settings, nodeScores *string, tolerance float64) {
-	flags.StringSliceVar(&s.Names, "metrics", nil, "`LIST` of metrics, from "+strings.Join(metrics.Names(), ",")+" (default "+strings.Join(metrics.Default, ",")+")")
+	flags.StringSliceVar(&s.Names, "metrics", nil, "`LIST` of metrics, from "+strings.Join(metrics.Names(), ",")+" (default: all)")
 	flags.Float64Var(&s.Restart, "restart", 0.15, "`CHANCE` that a PageRank walk restarts at each step")
 	flags.Float64Var(&s.Tolerance, "tolerance", tolerance, "`BOUND` on the L1 error of PageRank")
 	flags.IntVar(&s.Forest.Forests, "forests", 0, "sample `N` spanning forests (default: enough for an error of 0.02)")

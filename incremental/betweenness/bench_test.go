@@ -34,9 +34,7 @@ func BenchmarkSampled(b *testing.B) {
 	tracker := track(b, &g.View, Options{})
 	// The baseline searches every pair again, and has nothing to set up.
 	resample := 1000 * benchtest.Fastest(5, func() {
-		for i := range tracker.sampled.stale {
-			tracker.sampled.stale[i] = true
-		}
+		tracker.sampled.markAll()
 		tracker.sampled.searchStale()
 	}).Seconds()
 	for b.Loop() {

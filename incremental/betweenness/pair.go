@@ -7,22 +7,19 @@ import (
 
 const apart = math.MaxInt32
 
-// pair is one sample: two nodes, and who lies between them.
+// pair is one sample: two nodes, and their shortest paths.
 type pair struct {
 	ends     [2]node
 	distance int32
-	// signature has a bit for every node of the shortest paths, to rule most pairs out quickly.
-	signature uint64
-	between   []share // replaced, never changed, so that snapshots can have it too
+	stops    []stop // replaced, never changed, so that snapshots can have it too
 }
 
-// share is the fraction of a pair's shortest paths that pass through a node.
-type share struct {
+// stop is a node of a pair's shortest paths.
+type stop struct {
 	node     node
-	fraction float32
+	step     int32   // its distance from the first end
+	fraction float32 // of the paths that pass through it; 0 at the ends
 }
-
-func bit(u node) uint64 { return 1 << (uint32(u) * 0x9e3779b1 >> 26) }
 
 // meeter finds a pair's shortest paths by searching from both ends, always growing
 // the side with fewer edges to scan. On social graphs that visits very little.
@@ -38,7 +35,7 @@ type meeter struct {
 	fronts  [2][]node
 	spare   []node
 	bridges [][2]node
-	found   []share
+	found   []stop
 	slow    *search
 }
 
@@ -54,7 +51,7 @@ func (m *meeter) begin() {
 }
 
 func (m *meeter) search(p *pair) {
-	p.distance, p.signature, p.between = 0, bit(p.ends[0])|bit(p.ends[1]), nil
+	p.distance, p.stops = 0, nil
 	if p.ends[0] == p.ends[1] {
 		return
 	}
@@ -79,10 +76,7 @@ func (m *meeter) search(p *pair) {
 	}
 	p.distance = int32(depths[0] + depths[1])
 	m.share(p)
-	for _, s := range m.found {
-		p.signature |= bit(s.node)
-	}
-	p.between = slices.Clone(m.found)
+	p.stops = slices.Concat(m.found, []stop{{node: p.ends[0]}, {node: p.ends[1], step: p.distance}})
 }
 
 // expand takes one side a level further, or finds the edges that join the sides. It
@@ -137,15 +131,25 @@ func (m *meeter) share(p *pair) {
 	}
 	for head := 0; head < len(queue); head++ {
 		u := queue[head]
-		flow, depth := m.flow[u], (m.mark[u]-m.base)/2
+		flow, depth := m.flow[u], int32(m.mark[u]-m.base)/2
 		if m.flow[u] = 0; depth > 0 {
-			m.found = append(m.found, share{u, float32(flow)})
+			step := depth
+			if m.mark[u]&1 == 1 {
+				step = p.distance - depth
+			}
+			m.found = append(m.found, stop{u, step, float32(flow)})
 		}
 		if depth > 1 {
 			m.steps += len(m.of[u])
+			nearer, found := m.mark[u]-2, 0.0
 			for _, v := range m.of[u] {
-				if m.mark[v] == m.mark[u]-2 {
-					send(v, flow*m.paths[v]/m.paths[u])
+				if m.mark[v] != nearer {
+					continue
+				}
+				send(v, flow*m.paths[v]/m.paths[u])
+				// Small counts are exact, so they tell when the rest of a hub's list can be skipped.
+				if found += m.paths[v]; found == m.paths[u] && found < 1<<53 {
+					break
 				}
 			}
 		}
@@ -158,6 +162,8 @@ func (m *meeter) shareSlowly(p *pair) {
 		m.slow = newSearch(m.links)
 	}
 	m.slow.run(m.links, p.ends[0])
-	m.slow.creditSlowly(p.ends[1], func(u node, fraction float64) { m.found = append(m.found, share{u, float32(fraction)}) })
+	m.slow.creditSlowly(p.ends[1], func(u node, fraction float64) {
+		m.found = append(m.found, stop{u, m.slow.depth[u], float32(fraction)})
+	})
 	m.steps += m.size()
 }

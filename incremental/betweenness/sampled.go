@@ -12,8 +12,8 @@ import (
 
 const (
 	minPairs   = 64
-	pairMemory = 48 // bytes of a pair, besides those between
-	shareBytes = 8
+	pairMemory = 120 // bytes of a pair, besides its stops
+	stopBytes  = 12
 	// blockPairs are searched between checks of the memory.
 	blockPairs = 256
 )
@@ -29,8 +29,10 @@ type sampled struct {
 	bytes  int
 
 	present  []bool // the nodes that the ends were drawn from
-	stale    []bool // of each pair
-	marked   []bool // of each node, while deletions are looked for
+	sieve    *sieve
+	stale    []int // pairs to search again
+	isStale  []bool
+	doubtful []int32
 	meeters  []meeter
 	rulers   [2]ruler
 	pairCost int // the mean steps of a search
@@ -48,7 +50,8 @@ func newSampled(g *graph.View, l *links, o Options) *sampled {
 	for i := range s.pairs {
 		s.pairs[i].ends = [2]node{draw(), draw()}
 	}
-	s.stale, s.bytes = slices.Repeat([]bool{true}, len(s.pairs)), pairMemory*len(s.pairs)
+	s.sieve, s.isStale, s.bytes = newSieve(len(s.pairs)), make([]bool, len(s.pairs)), pairMemory*len(s.pairs)
+	s.markAll()
 	s.searchStale()
 	return s
 }
@@ -75,16 +78,18 @@ func (s *sampled) drawer() func() node {
 func (s *sampled) update(changes []graph.Change, edits []edit) {
 	s.moveEnds(changes)
 	s.apply(edits...)
-	added := slices.DeleteFunc(slices.Clone(edits), func(e edit) bool { return !e.add })
-	// An insertion takes two measurements, which together scan about half the graph.
-	if len(added)*s.size()/2 > len(s.pairs)*s.pairCost {
-		for i := range s.stale {
-			s.stale[i] = true
+	resample, steps := len(s.pairs)*s.pairCost, 0
+	for i, e := range edits {
+		if e.add {
+			steps += s.markShortened(e)
+		} else {
+			s.markCut(e)
+			steps += len(s.pairs) / 16
 		}
-	} else {
-		s.markCut(slices.DeleteFunc(edits, func(e edit) bool { return e.add }))
-		for _, e := range added {
-			s.markShortened(e)
+		// The first few edits show whether the rest would cost more than starting over.
+		if left := len(edits) - i - 1; left > 0 && (steps > resample || i >= 7 && steps/(i+1)*left > resample) {
+			s.markAll()
+			break
 		}
 	}
 	s.searchStale()
@@ -110,76 +115,44 @@ func (s *sampled) moveEnds(changes []graph.Change) {
 	for i := range s.pairs {
 		for side, end := range s.pairs[i].ends {
 			if end == graph.NoNode || !s.present[end] {
-				s.pairs[i].ends[side], s.stale[i] = draw(), true
+				s.pairs[i].ends[side] = draw()
+				s.markStale(i)
 			} else if place := s.random.IntN(s.g.Nodes()); place < len(newcomers) {
-				s.pairs[i].ends[side], s.stale[i] = newcomers[place], true
+				s.pairs[i].ends[side] = newcomers[place]
+				s.markStale(i)
 			}
 		}
 	}
 }
 
-// markCut marks the pairs whose shortest paths have both ends of a removed edge.
-func (s *sampled) markCut(removed []edit) {
-	if len(removed) == 0 {
-		return
-	}
-	s.marked = append(s.marked, make([]bool, len(s.of)-len(s.marked))...)
-	partners := map[node][]node{}
-	for _, e := range removed {
-		partners[e.u], s.marked[e.u], s.marked[e.v] = append(partners[e.u], e.v), true, true
-	}
-	required := bit(removed[0].u) | bit(removed[0].v)
-	if len(removed) > 1 {
-		required = 0
-	}
-	var hit []node
-	for i := range s.pairs {
-		p := &s.pairs[i]
-		if p.signature&required != required || p.distance == apart || p.distance == 0 || s.stale[i] {
-			continue
-		}
-		hit = hit[:0]
-		for _, end := range p.ends {
-			if s.marked[end] {
-				hit = append(hit, end)
-			}
-		}
-		for _, between := range p.between {
-			if s.marked[between.node] {
-				hit = append(hit, between.node)
-			}
-		}
-		s.stale[i] = len(hit) > 1 && slices.ContainsFunc(hit, func(u node) bool {
-			return slices.ContainsFunc(partners[u], func(v node) bool { return slices.Contains(hit, v) })
-		})
-	}
-	for _, e := range removed {
-		s.marked[e.u], s.marked[e.v] = false, false
+func (s *sampled) markStale(i int) {
+	if !s.isStale[i] {
+		s.isStale[i], s.stale = true, append(s.stale, i)
 	}
 }
 
-// markShortened marks the pairs that a new edge gives a path no longer than their last.
-func (s *sampled) markShortened(e edit) {
-	parallel.Each(2, func(side int) { s.rulers[side].measure(s.links, [2]node{e.u, e.v}[side]) })
-	fromU, fromV := s.rulers[0].depth, s.rulers[1].depth
+func (s *sampled) markAll() {
 	for i := range s.pairs {
-		if p := &s.pairs[i]; p.distance > 0 && !s.stale[i] {
-			a, b := p.ends[0], p.ends[1]
-			s.stale[i] = min(int64(fromU[a])+int64(fromV[b]), int64(fromV[a])+int64(fromU[b])) < int64(p.distance)
-		}
+		s.markStale(i)
 	}
+}
+
+// forget drops a pair's paths.
+func (s *sampled) forget(i int) {
+	s.sieve.enter(i, &s.pairs[i], false)
+	s.bytes, s.pairs[i].stops = s.bytes-stopBytes*len(s.pairs[i].stops), nil
 }
 
 // searchStale searches each marked pair once. If paths outgrow the memory budget,
 // the last pairs are dropped for good.
 func (s *sampled) searchStale() {
-	var todo []int
-	for i, stale := range s.stale {
-		if stale {
-			todo = append(todo, i)
-			s.bytes, s.pairs[i].between, s.stale[i] = s.bytes-shareBytes*len(s.pairs[i].between), nil, false
-		}
+	todo := s.stale
+	slices.Sort(todo)
+	for _, i := range todo {
+		s.isStale[i] = false
+		s.forget(i)
 	}
+	s.stale = todo[:0]
 	steps, searched := 0, 0
 	for len(todo) > 0 {
 		block := todo[:min(blockPairs, len(todo))]
@@ -195,11 +168,12 @@ func (s *sampled) searchStale() {
 			steps += workers[i].steps
 		}
 		for _, i := range block {
-			s.bytes += shareBytes * len(s.pairs[i].between)
+			s.sieve.enter(i, &s.pairs[i], true)
+			s.bytes += stopBytes * len(s.pairs[i].stops)
 		}
 		for last := len(s.pairs) - 1; s.bytes > s.budget && last >= minPairs; last-- {
-			s.bytes -= pairMemory + shareBytes*len(s.pairs[last].between)
-			s.pairs, s.stale = slices.Delete(s.pairs, last, last+1), s.stale[:last]
+			s.forget(last)
+			s.pairs, s.bytes = s.pairs[:last], s.bytes-pairMemory
 		}
 		searched, todo = searched+len(block), todo[len(block):]
 		todo = todo[:sort.SearchInts(todo, len(s.pairs))]

@@ -105,7 +105,7 @@ func smoothed(g *graph.View, pairs []pair) []float64 {
 func ratio(pairs []pair, weight func(i int, u node) float64) (value, halfWidth float64) {
 	parts, wholes := make([]float64, len(pairs)), make([]float64, len(pairs))
 	for i := range pairs {
-		for _, s := range pairs[i].between {
+		for _, s := range pairs[i].stops {
 			parts[i] += weight(i, s.node) * float64(s.fraction)
 			wholes[i] += float64(s.fraction)
 		}

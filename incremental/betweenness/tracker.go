@@ -117,7 +117,7 @@ func (s *Scores) Values(g *graph.View) []float64 {
 func sum(pairs []pair, slots int, weight float64) []float64 {
 	values := make([]float64, slots)
 	for i := range pairs {
-		for _, s := range pairs[i].between {
+		for _, s := range pairs[i].stops {
 			values[s.node] += weight * float64(s.fraction)
 		}
 	}

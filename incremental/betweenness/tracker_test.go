@@ -171,7 +171,7 @@ func TestSwitchesToSamplingAndKeepsToItsMemory(t *testing.T) {
 	requireCurrent(t, &g.View, tracker)
 	bytes := 0
 	for _, p := range tracker.sampled.pairs {
-		bytes += pairMemory + shareBytes*len(p.between)
+		bytes += pairMemory + stopBytes*len(p.stops)
 	}
 	if bytes > 100_000 || bytes < 50_000 {
 		t.Errorf("the sample takes %d bytes", bytes)

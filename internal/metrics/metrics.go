@@ -19,12 +19,9 @@ var registry = map[string]func(*graph.View, Settings) (Tracker, error){
 	"forest":      newForests,
 }
 
-// Default lists the metrics that are kept when none are named.
-var Default = []string{"pagerank"}
-
 // Settings configure the trackers.
 type Settings struct {
-	Names     []string // Default if empty
+	Names     []string // all if empty
 	Restart   float64
 	Tolerance float64
 	Seed      uint64
@@ -78,7 +75,7 @@ func (s Settings) Check() error {
 func Start(g *graph.View, s Settings) (map[string]Tracker, error) {
 	names, trackers := s.Names, map[string]Tracker{}
 	if len(names) == 0 {
-		names = Default
+		names = Names()
 	}
 	for _, name := range names {
 		start, ok := registry[name]

@@ -1,0 +1,88 @@
+package betweenness
+
+import (
+	"math/bits"
+	"slices"
+)
+
+const bucketBits = 9
+
+// sieve has, for each bucket of nodes, a bit for every pair whose shortest paths
+// have a node of that bucket. Two rows narrow down who uses an edge.
+type sieve [1 << bucketBits][]uint64
+
+func newSieve(pairs int) *sieve {
+	s := new(sieve)
+	for i := range s {
+		s[i] = make([]uint64, (pairs+63)/64)
+	}
+	return s
+}
+
+func (s *sieve) row(u node) []uint64 { return s[uint32(u)*0x9e3779b1>>(32-bucketBits)] }
+
+// enter sets or clears the bits of the pair in a place.
+func (s *sieve) enter(place int, p *pair, present bool) {
+	mask, value := uint64(1)<<(place%64), uint64(0)
+	if present {
+		value = mask
+	}
+	for _, stop := range p.stops {
+		word := &s.row(stop.node)[place/64]
+		*word = *word&^mask | value
+	}
+}
+
+// markCut marks the pairs whose shortest paths use an edge.
+func (s *sampled) markCut(e edit) {
+	others := s.sieve.row(e.v)
+	for i, word := range s.sieve.row(e.u) {
+		for word &= others[i]; word != 0; word &= word - 1 {
+			if place := 64*i + bits.TrailingZeros64(word); !s.isStale[place] && s.pairs[place].uses(e) {
+				s.markStale(place)
+			}
+		}
+	}
+}
+
+func (p *pair) uses(e edit) bool {
+	u := slices.IndexFunc(p.stops, func(s stop) bool { return s.node == e.u })
+	v := slices.IndexFunc(p.stops, func(s stop) bool { return s.node == e.v })
+	return u >= 0 && v >= 0 && p.stops[u].step != p.stops[v].step
+}
+
+// markShortened marks the pairs to which a new edge gives a path no longer than
+// their last, and returns its steps. It measures outward from the edge only until
+// it is cheaper to search the pairs that are still in doubt.
+func (s *sampled) markShortened(e edit) (steps int) {
+	u, v := &s.rulers[0], &s.rulers[1]
+	u.start(s.links, e.u)
+	v.start(s.links, e.v)
+	doubtful := s.doubtful[:0]
+	for i := range s.pairs {
+		if s.pairs[i].distance > 0 && !s.isStale[i] {
+			doubtful = append(doubtful, int32(i))
+		}
+	}
+	for steps = len(s.of) / 4; len(u.front)+len(v.front) > 0 && u.cost()+v.cost() < len(doubtful)*s.pairCost; {
+		// Sifting is not worth it after levels that cost less than it does.
+		for spent := 0; ; {
+			spent += u.cost() + v.cost() + 1
+			u.step()
+			v.step()
+			if len(u.front)+len(v.front) == 0 || spent+u.cost()+v.cost() > 4*len(doubtful) {
+				steps += spent + len(doubtful)
+				break
+			}
+		}
+		doubtful = slices.DeleteFunc(doubtful, func(i int32) bool {
+			a, b := s.pairs[i].ends[0], s.pairs[i].ends[1]
+			return min(u.atLeast(a)+v.atLeast(b), v.atLeast(a)+u.atLeast(b)) >= int64(s.pairs[i].distance)
+		})
+	}
+	for _, i := range doubtful {
+		s.markStale(int(i))
+	}
+	s.doubtful = doubtful
+	return steps + len(doubtful)*s.pairCost
+}
