@@ -9,6 +9,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"syscall"
 	"testing"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/fairsync/fairsync/connector/kafka"
 	"github.com/fairsync/fairsync/connector/native"
+	"github.com/fairsync/fairsync/incremental/forest"
 	"github.com/fairsync/fairsync/internal/engine"
 	"github.com/fairsync/fairsync/internal/generate"
 	"github.com/fairsync/fairsync/internal/metrics"
@@ -23,15 +25,27 @@ import (
 )
 
 const (
-	benchNodes  = 1_000_000
-	benchEvents = 2_000_000
-	offeredRate = 100_000 // events a second
-	sendsPerSec = 20
+	benchNodes   = 1_000_000
+	benchSeconds = 20
+	partEvents   = 5000 // sent at a time
 )
 
-func eachDirection(b *testing.B, run func(b *testing.B, directed bool)) {
-	b.Run("directed", func(b *testing.B) { run(b, true) })
-	b.Run("undirected", func(b *testing.B) { run(b, false) })
+// load is one way to run the large graph.
+type load struct {
+	name     string
+	directed bool
+	metrics  []string
+	rate     int // events a second
+}
+
+func eachLoad(b *testing.B, run func(*testing.B, load)) {
+	for _, l := range []load{
+		{"pagerank-directed", true, []string{"pagerank"}, 100_000},
+		{"pagerank-undirected", false, []string{"pagerank"}, 100_000},
+		{"all-directed", true, metrics.Names(), 50_000},
+	} {
+		b.Run(l.name, func(b *testing.B) { run(b, l) })
+	}
 }
 
 // traffic is a community's events, ready to be sent to a new topic.
@@ -41,7 +55,7 @@ type traffic struct {
 	records []kafka.Record
 }
 
-func newTraffic(b *testing.B, community *generate.Community) traffic {
+func newTraffic(b *testing.B, community *generate.Community, l load) traffic {
 	k := servicetest.OpenKafka(b)
 	topic := k.Topic(4)
 	client, err := kafka.Connect(b.Context(), k.Brokers, servicetest.Quiet)
@@ -49,7 +63,7 @@ func newTraffic(b *testing.B, community *generate.Community) traffic {
 		b.Fatal(err)
 	}
 	t := traffic{Client: client, topic: topic}
-	for e := range community.Events(benchEvents) {
+	for e := range community.Events(benchSeconds * l.rate) {
 		t.records = append(t.records, kafka.Record{Key: native.Key(e), Value: native.Encode(e)})
 	}
 	return t
@@ -58,7 +72,7 @@ func newTraffic(b *testing.B, community *generate.Community) traffic {
 // send calls sent after each part. With a rate of 0 it sends as fast as it can.
 func (t traffic) send(b *testing.B, rate int, sent func()) {
 	start, count := time.Now(), 0
-	for part := range slices.Chunk(t.records, offeredRate/sendsPerSec) {
+	for part := range slices.Chunk(t.records, partEvents) {
 		if rate > 0 {
 			time.Sleep(time.Until(start.Add(time.Duration(count) * time.Second / time.Duration(rate))))
 		}
@@ -81,20 +95,21 @@ func follow(ctx context.Context, b *testing.B, t traffic, e *engine.Engine, once
 	}
 }
 
-func benchEngine(b *testing.B, directed bool) (*engine.Engine, traffic) {
+func benchEngine(b *testing.B, l load) (*engine.Engine, traffic) {
 	debug.SetGCPercent(gcPercent)
 	community := generate.New(generate.Default(benchNodes))
-	e, err := engine.New(community.Graph(directed), engine.Options{Metrics: metrics.Settings{Live: true}, Log: servicetest.Quiet})
+	settings := metrics.Settings{Names: l.metrics, Live: true, Forest: forest.Options{Forests: 32}}
+	e, err := engine.New(community.Graph(l.directed), engine.Options{Metrics: settings, Log: servicetest.Quiet})
 	if err != nil {
 		b.Fatal(err)
 	}
-	return e, newTraffic(b, community)
+	return e, newTraffic(b, community, l)
 }
 
 // Run these with -benchtime 1x.
 func BenchmarkBacklog(b *testing.B) {
-	eachDirection(b, func(b *testing.B, directed bool) {
-		e, t := benchEngine(b, directed)
+	eachLoad(b, func(b *testing.B, l load) {
+		e, t := benchEngine(b, l)
 		t.send(b, 0, func() {})
 		for b.Loop() {
 			follow(b.Context(), b, t, e, true)
@@ -104,10 +119,10 @@ func BenchmarkBacklog(b *testing.B) {
 }
 
 // A view's age is the time from the acknowledgement of the first event that it
-// lacks until the next view replaces it. The producer and the broker share the cores.
+// lacks until the next view's figures are ready. The producer and the broker share the cores.
 func BenchmarkFreshness(b *testing.B) {
-	eachDirection(b, func(b *testing.B, directed bool) {
-		e, t := benchEngine(b, directed)
+	eachLoad(b, func(b *testing.B, l load) {
+		e, t := benchEngine(b, l)
 		ctx, stop := context.WithCancel(b.Context())
 		var running sync.WaitGroup
 		defer running.Wait()
@@ -118,24 +133,27 @@ func BenchmarkFreshness(b *testing.B) {
 		for b.Loop() {
 			running.Go(func() { follow(ctx, b, t, e, false) })
 			running.Go(func() {
-				t.send(b, offeredRate, func() {
+				t.send(b, l.rate, func() {
 					mu.Lock()
 					defer mu.Unlock()
 					acknowledged = append(acknowledged, time.Now())
 				})
 			})
-			for applied := int64(0); applied < benchEvents && !b.Failed(); time.Sleep(250 * time.Millisecond) {
-				next := e.View().Counts.Applied
+			for applied := int64(0); applied < int64(len(t.records)) && !b.Failed(); time.Sleep(250 * time.Millisecond) {
+				view := e.View()
+				for _, reading := range view.Metrics {
+					reading.Summary()
+				}
 				mu.Lock()
-				if part := int(applied / (offeredRate / sendsPerSec)); part < len(acknowledged) {
+				if part := int(applied / partEvents); part < len(acknowledged) {
 					ages = append(ages, time.Since(acknowledged[part]))
 				}
 				mu.Unlock()
-				applied = next
+				applied = view.Counts.Applied
 			}
 		}
 		slices.Sort(ages)
-		b.ReportMetric(benchEvents/acknowledged[len(acknowledged)-1].Sub(acknowledged[0]).Seconds(), "events/s")
+		b.ReportMetric(float64(len(t.records))/acknowledged[len(acknowledged)-1].Sub(acknowledged[0]).Seconds(), "events/s")
 		b.ReportMetric(ages[len(ages)/2].Seconds(), "s-median-age")
 		b.ReportMetric(ages[len(ages)-1].Seconds(), "s-worst-age")
 	})
@@ -143,20 +161,20 @@ func BenchmarkFreshness(b *testing.B) {
 
 // The real binary loads, follows, saves its state and publishes under the offered rate.
 func BenchmarkMemory(b *testing.B) {
-	eachDirection(b, func(b *testing.B, directed bool) {
+	eachLoad(b, func(b *testing.B, l load) {
 		community, dir := generate.New(generate.Default(benchNodes)), b.TempDir()
 		if _, err := community.Write(b.Context(), dir, 0, false); err != nil {
 			b.Fatal(err)
 		}
-		t := newTraffic(b, community)
+		t := newTraffic(b, community, l)
 		for b.Loop() {
-			p := start(b, dir, "run", "--edges", "edges.csv", "--nodes", "nodes.csv", "--directed="+strconv.FormatBool(directed),
+			p := start(b, dir, "run", "--edges", "edges.csv", "--nodes", "nodes.csv", "--directed="+strconv.FormatBool(l.directed), "--metrics", strings.Join(l.metrics, ","),
 				"--kafka-topic", t.topic, "--feed-topic", servicetest.OpenKafka(b).Topic(1), "--interval", "10s", "--state", "state", "--save-interval", "10s")
 			servicetest.Eventually(b, "it has started", func() bool {
 				_, err := os.Stat(dir + "/state/snapshot")
 				return err == nil
 			})
-			t.send(b, offeredRate, func() {})
+			t.send(b, l.rate, func() {})
 			status, _ := os.ReadFile("/proc/" + strconv.Itoa(p.Process.Pid) + "/status")
 			_ = p.Process.Signal(syscall.SIGTERM)
 			p.succeed(b)

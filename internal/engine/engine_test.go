@@ -43,7 +43,7 @@ func (l list) Read(ctx context.Context, from connector.Position, follow bool, de
 	return ctx.Err()
 }
 
-var options = Options{Log: servicetest.Quiet, Metrics: metrics.Settings{Live: true}}
+var options = Options{Log: servicetest.Quiet, Metrics: metrics.Settings{Names: []string{"pagerank"}, Live: true}}
 
 func followed(t graphtest.Fataler, g *graph.Graph, o Options, events list) *Engine {
 	t.Helper()
