@@ -97,11 +97,14 @@ func (m *meeter) expand(side int, newMark uint32) (volume int) {
 	for _, u := range m.fronts[side] {
 		for _, v := range m.of[u] {
 			if seen := mark[v]; seen < base {
-				mark[v], m.paths[v], next, volume = newMark, m.paths[u], append(next, v), volume+len(m.of[v])
+				mark[v], m.paths[v], next = newMark, m.paths[u], append(next, v)
 			} else if seen == newMark {
 				m.paths[v] += m.paths[u]
 			}
 		}
+	}
+	for _, v := range next {
+		volume += len(m.of[v])
 	}
 	m.fronts[side], m.spare = next, m.fronts[side]
 	return volume

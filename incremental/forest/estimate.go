@@ -45,13 +45,17 @@ type counts struct {
 	reach     [][][2]int32 // by place in the groups asked for, then by node
 }
 
+type trait struct {
+	group    graph.Group
+	dangling int32 // 1 if so
+}
+
 // reading is the work of one Estimate.
 type reading struct {
 	*Sample
-	g        *graph.View
-	dangling []uint8 // 1 if so
-	group    []graph.Group
-	places   []int // of each group among those asked for, or -1
+	g      *graph.View
+	nodes  []trait
+	places []int // of each group among those asked for, or -1
 
 	// For each forest.
 	inGroup  [][]tally
@@ -63,12 +67,12 @@ type reading struct {
 func (s *Sample) Estimate(g *graph.View, groups []graph.Group, source graph.Node) *Estimate {
 	n, size := g.Slots(), len(s.forests)
 	r := &reading{
-		Sample: s, g: g, dangling: make([]uint8, n), group: make([]graph.Group, n), places: make([]int, g.Groups()),
+		Sample: s, g: g, nodes: make([]trait, n), places: make([]int, g.Groups()),
 		inGroup: make([][]tally, size), all: make([]tally, size), own: make([]tally, size),
 	}
 	for u := range graph.Node(n) {
-		if r.group[u] = g.Group(u); len(g.Out(u)) == 0 {
-			r.dangling[u] = 1
+		if r.nodes[u].group = g.Group(u); len(g.Out(u)) == 0 {
+			r.nodes[u].dangling = 1
 		}
 	}
 	for group := range r.places {
@@ -96,7 +100,7 @@ func (r *reading) count(from, to, groups int) counts {
 		var all, own tally
 		r.inGroup[i] = make([]tally, r.g.Groups())
 		for u, root := range roots {
-			half, group := r.dangling[root], r.group[root]
+			half, group := r.nodes[root].dangling, r.nodes[root].group
 			if int(root) == u {
 				if !full && !r.g.Has(root) {
 					continue
@@ -105,7 +109,7 @@ func (r *reading) count(from, to, groups int) counts {
 			}
 			all[half]++
 			c.followers[root]++
-			c.leaks[u] += int32(half)
+			c.leaks[u] += half
 			if group != graph.NoGroup {
 				if r.inGroup[i][group][half]++; r.places[group] >= 0 {
 					c.reach[r.places[group]][u][half]++
@@ -134,7 +138,7 @@ func (r *reading) conclude(c counts, groups []graph.Group, source graph.Node) *E
 	if n == 0 {
 		return e
 	}
-	kept := func(u graph.Node) float64 { return 1 - (1-restart)*float64(r.dangling[u]) }
+	kept := func(u graph.Node) float64 { return 1 - (1-restart)*float64(r.nodes[u].dangling) }
 	leak := func(u int) float64 { return (1 - restart) * float64(c.leaks[u]) / size }
 	total, returns := 0.0, 0.0
 	for _, all := range r.all {
@@ -163,10 +167,7 @@ func (r *reading) conclude(c counts, groups []graph.Group, source graph.Node) *E
 		e.Personal = make([]float64, r.g.Slots())
 		floats.AddScaled(e.Personal, leak(int(source)), e.Rank)
 		for _, f := range r.forests {
-			u := source
-			for f.parent[u] != root {
-				u = f.parent[u]
-			}
+			u := f.rootOf(source)
 			e.Personal[u] += kept(u) / size
 		}
 	}
@@ -190,9 +191,6 @@ func (r *reading) share(group graph.Group, total float64, scratch []float64) Fig
 // missed 9.5% of the time with 32 forests.
 func halfWidth(values []float64, intervals int) float64 {
 	size := float64(len(values))
-	if size < 2 {
-		return math.Inf(1)
-	}
 	quantile := distuv.StudentsT{Sigma: 1, Nu: size - 1}.Quantile(1 - 0.025/float64(intervals))
 	return (1 + 2/math.Sqrt(size)) * quantile * stat.StdDev(values, nil) / math.Sqrt(size)
 }

@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/incremental/stationary"
+	"github.com/fairsync/fairsync/internal/generate"
 	"github.com/fairsync/fairsync/internal/graphtest"
 )
 
@@ -32,15 +34,20 @@ func TestErrorBarsCoverTheTruth(t *testing.T) {
 			g := graph.New(graphtest.Kinds[seed%4])
 			graphtest.Churn(t, graphtest.Rand(seed), g, 60, 400)
 			walks, sample := graphtest.DenseWalks(t, &g.View, 0.15), track(t, &g.View, Options{Forests: forests, Seed: seed}).Snapshot()
-			e, reach, self := sample.Estimate(&g.View, []graph.Group{0}, graph.NoNode), make([]float64, g.Slots()), 0.0
+			e, reach, self := sample.Estimate(&g.View, nil, graph.NoNode), [2][]float64{}, 0.0
 			for u := range g.All() {
-				reach[u], self = walks.Reach(u, 0), self+walks.At(int(u), int(u))/float64(g.Nodes())
+				side := 0
+				if g.Group(u) != 0 {
+					side = 1
+				}
+				reach[side], self = append(reach[side], walks.Reach(u, 0)), self+walks.At(int(u), int(u))/float64(g.Nodes())
 			}
+			distance, _ := sample.Wasserstein(&g.View, 0, e.Shares[0].Value)
 			misses := func(f Figure, truth float64) bool { return !(math.Abs(f.Value-truth) <= f.Error) }
 			for name, miss := range map[string]bool{
 				"shares":      misses(e.Shares[0], walks.Share(0)) || misses(e.Shares[1], walks.Share(1)) || misses(e.Shares[2], walks.Share(2)),
 				"self-return": misses(e.SelfReturn, self),
-				"Wasserstein": misses(sample.Wasserstein(&g.View, e)[0], separation(&g.View, 0, reach)),
+				"Wasserstein": misses(distance, separation(reach, 1)),
 			} {
 				if miss {
 					missed[name]++
@@ -56,13 +63,22 @@ func TestErrorBarsCoverTheTruth(t *testing.T) {
 	}
 }
 
+// Each member is half a unit from the others, though the means are equal.
 func TestSeparation(t *testing.T) {
-	g := graph.New(graph.Kind{})
-	for i, group := range []string{"in", "in", "", "out", ""} {
-		graphtest.Apply(t, g, graph.Event{Op: graph.SetNode, Source: string(rune('a' + i)), SetsGroup: true, Group: group})
-	}
-	// Each member is half a unit from the others, though the means are equal.
-	if got := separation(&g.View, 0, []float64{0, 1, 0.5, 0.5, 0.5}); math.Abs(got-0.5) > 1e-12 {
+	if got := separation([2][]float64{{2, 0}, {1, 1, 1}}, 2); math.Abs(got-0.5) > 1e-12 {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestWassersteinFromSomeOfTheNodes(t *testing.T) {
+	g := generate.New(generate.Default(40_000)).Graph(false)
+	kept, _ := stationary.New(&g.View, stationary.Options{Groups: 1})
+	var reach [2][]float64
+	for u, mass := range kept.Snapshot().Reach[0].Values {
+		reach[g.Group(graph.Node(u))] = append(reach[g.Group(graph.Node(u))], mass)
+	}
+	got, _ := track(t, &g.View, Options{}).Snapshot().Wasserstein(&g.View, 0, 0)
+	if want := separation(reach, 1); math.Abs(got.Value-want) > got.Error || got.Error > 0.02 {
+		t.Errorf("got %+v, want %v", got, want)
 	}
 }

@@ -53,6 +53,13 @@ func (f *forest) push(u graph.Node) int32 {
 	return entry
 }
 
+func (f *forest) rootOf(u graph.Node) graph.Node {
+	for f.parent[u] != root {
+		u = f.parent[u]
+	}
+	return u
+}
+
 // roots fills into with each node's root.
 func (f *forest) roots(into []graph.Node) {
 	for u := range into {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/sync/semaphore"
@@ -127,9 +128,16 @@ func (e *Engine) dismiss(source, target string) {
 
 func (e *Engine) updateTrackers() {
 	if len(e.changes) > 0 {
+		// Trackers only read the graph, so they can work side by side when that pays.
+		var working sync.WaitGroup
 		for _, tracker := range e.trackers {
-			tracker.Update(e.changes)
+			if len(e.changes) < 1000 {
+				tracker.Update(e.changes)
+			} else {
+				working.Go(func() { tracker.Update(e.changes) })
+			}
 		}
+		working.Wait()
 		e.revision++
 	}
 	e.changes, e.pending = e.changes[:0], 0

@@ -16,8 +16,10 @@ const (
 	selfReturnError = 0.005
 	// sampleCells bounds forests times nodes in such a sample, at about 640 MB.
 	sampleCells = 64_000_000
-	// massCells bounds groups times nodes of personalised masses.
-	massCells = 32_000_000
+	// massCells bounds groups times nodes in one pass over the forests.
+	massCells = 16_000_000
+	// distanceGroups bounds the time spent on Wasserstein distances.
+	distanceGroups = 64
 )
 
 type forests struct {
@@ -86,14 +88,8 @@ func (f forests) Read(g *graph.View) Reading {
 
 // estimate enlarges its own copy of a sample of no set size until the errors are met.
 func (f forests) estimate(g *graph.View, sample *forest.Sample) forestReading {
-	var groups []graph.Group
-	for group := range graph.Group(g.Groups()) {
-		if g.GroupSize(group) > 0 && (len(groups) < 2 || len(groups)*g.Slots() < massCells) {
-			groups = append(groups, group)
-		}
-	}
 	for {
-		r := forestReading{Estimate: sample.Estimate(g, groups, graph.NoNode), g: g, sample: sample}
+		r := forestReading{Estimate: sample.Estimate(g, nil, graph.NoNode), g: g, sample: sample}
 		for _, share := range r.Shares {
 			r.error = max(r.error, share.Error)
 		}
@@ -112,16 +108,14 @@ func (f forests) estimate(g *graph.View, sample *forest.Sample) forestReading {
 
 func (r forestReading) summary() Forest {
 	s := Forest{r.sample.Forests(), r.error, r.SelfReturn.Value, r.SelfReturn.Error, map[string]ForestGroup{}}
-	distances := r.sample.Wasserstein(r.g, r.Estimate)
 	for name, share := range shares(r.g, r.Rank) {
 		group, _ := r.g.FindGroup(name)
 		entry := ForestGroup{Share: share}
-		switch distance, known := distances[group]; {
-		case known:
+		if group >= distanceGroups {
+			entry.Reason = fmt.Sprintf("only the first %d groups are compared", distanceGroups)
+		} else if distance, ok := r.sample.Wasserstein(r.g, group, share.Share); ok {
 			entry.Wasserstein, entry.WassersteinError = &distance.Value, &distance.Error
-		case r.Reach[group] == nil:
-			entry.Reason = "there are too many groups to hold every node's mass on this one"
-		default:
+		} else {
 			entry.Reason = "every node is in this group"
 		}
 		s.Groups[name] = entry
@@ -130,8 +124,17 @@ func (r forestReading) summary() Forest {
 }
 
 func (r forestReading) columns() (columns []Column) {
-	for _, group := range slices.Sorted(maps.Keys(r.Reach)) {
-		columns = append(columns, Column{"mass_" + r.g.GroupName(group), r.Reach[group]})
+	var groups []graph.Group
+	for group := range graph.Group(r.g.Groups()) {
+		if r.g.GroupSize(group) > 0 {
+			groups = append(groups, group)
+		}
+	}
+	for some := range slices.Chunk(groups, max(1, massCells/max(r.g.Slots(), 1))) {
+		reach := r.sample.Estimate(r.g, some, graph.NoNode).Reach
+		for _, group := range some {
+			columns = append(columns, Column{"mass_" + r.g.GroupName(group), reach[group]})
+		}
 	}
 	return columns
 }
