@@ -33,6 +33,8 @@ type meeter struct {
 	steps      int
 
 	fronts  [2][]node
+	across  []uint64
+	touch   node
 	spare   []node
 	bridges [][2]node
 	found   []stop
@@ -47,6 +49,7 @@ func (m *meeter) begin() {
 	if missing := n - len(m.mark); missing > 0 {
 		m.mark, m.paths, m.flow = append(m.mark, make([]uint32, missing)...), slices.Grow(m.paths, n)[:n], append(m.flow, make([]float64, n-len(m.flow))...)
 	}
+	m.across = append(m.across, make([]uint64, n/64+1-len(m.across))...)
 	m.base, m.bridges, m.found = m.next+2, m.bridges[:0], m.found[:0]
 }
 
@@ -83,15 +86,7 @@ func (m *meeter) search(p *pair) {
 // returns the edges of the new level.
 func (m *meeter) expand(side int, newMark uint32) (volume int) {
 	mark, base, next := m.mark, m.base, m.spare[:0]
-	// Most of the work is the last level, which needs no counts, so look for bridges first.
-	for _, u := range m.fronts[side] {
-		for _, v := range m.of[u] {
-			if seen := mark[v]; seen >= base && (seen^newMark)&1 == 1 {
-				m.bridges = append(m.bridges, [2]node{u, v})
-			}
-		}
-	}
-	if len(m.bridges) > 0 {
+	if m.findBridges(side); len(m.bridges) > 0 {
 		return 0
 	}
 	for _, u := range m.fronts[side] {
@@ -108,6 +103,31 @@ func (m *meeter) expand(side int, newMark uint32) (volume int) {
 	}
 	m.fronts[side], m.spare = next, m.fronts[side]
 	return volume
+}
+
+// findBridges lists the edges between the two fronts. Most of a search is this scan
+// at its last level, so it reads a bit set, which fits in the cache.
+func (m *meeter) findBridges(side int) {
+	across := m.across
+	for _, v := range m.fronts[1-side] {
+		across[v>>6] |= 1 << (v & 63)
+	}
+	for some := range slices.Chunk(m.fronts[side], 32) {
+		// Reading the start of each list first lets their cache misses overlap.
+		for _, u := range some {
+			m.touch += m.of[u][0]
+		}
+		for _, u := range some {
+			for _, v := range m.of[u] {
+				if across[v>>6]&(1<<(v&63)) != 0 {
+					m.bridges = append(m.bridges, [2]node{u, v})
+				}
+			}
+		}
+	}
+	for _, v := range m.fronts[1-side] {
+		across[v>>6] = 0
+	}
 }
 
 // share splits one unit over the bridges, and sends it back to both ends.
