@@ -55,7 +55,7 @@ func BenchmarkPaperShares(b *testing.B) {
 			}
 			for b.Loop() {
 				for name, goal := range map[string]Goal{
-					"auto": {}, "1000": {Method: sampled, Forests: forest.Options{Forests: 1000}}, "2000": {Method: sampled, Forests: forest.Options{Forests: 2000}},
+					"exact": {Method: exact}, "1000": {Method: sampled, Forests: forest.Options{Forests: 1000}}, "2000": {Method: sampled, Forests: forest.Options{Forests: 2000}},
 				} {
 					start := time.Now()
 					goal.Group, goal.Target = c[1], 1

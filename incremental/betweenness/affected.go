@@ -3,6 +3,8 @@ package betweenness
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/fairsync/fairsync/internal/parallel"
 )
 
 const bucketBits = 9
@@ -68,9 +70,13 @@ func (s *sampled) markShortened(e edit) (steps int) {
 		// Sifting is not worth it after levels that cost less than it does.
 		for spent := 0; ; {
 			spent += u.cost() + v.cost() + 1
-			u.step()
-			v.step()
-			if len(u.front)+len(v.front) == 0 || spent+u.cost()+v.cost() > 4*len(doubtful) {
+			if min(u.cost(), v.cost()) > 100_000 {
+				parallel.Each(2, func(side int) { s.rulers[side].step() })
+			} else {
+				u.step()
+				v.step()
+			}
+			if len(u.front)+len(v.front) == 0 || spent+u.cost()+v.cost() > 16*len(doubtful) {
 				steps += spent + len(doubtful)
 				break
 			}

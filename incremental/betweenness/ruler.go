@@ -32,8 +32,8 @@ func (r *ruler) atLeast(u node) int64 {
 // looksBack reports whether the next level is found from the unreached nodes.
 func (r *ruler) looksBack() bool { return r.volume > r.unseen/4+len(r.depth) }
 
-// cost estimates the steps of the next level.
-func (r *ruler) cost() int { return min(r.volume, r.unseen/4+len(r.depth)) }
+// cost estimates the next level's time in a pair search's steps, which are lighter.
+func (r *ruler) cost() int { return 4 * min(r.volume, r.unseen/4+len(r.depth)) }
 
 func (r *ruler) step() {
 	depth, next := r.depth, r.spare[:0]

@@ -156,7 +156,7 @@ func (s *sampled) searchStale() {
 	steps, searched := 0, 0
 	for len(todo) > 0 {
 		block := todo[:min(blockPairs, len(todo))]
-		workers := s.meeters[:min(len(s.meeters), 1+len(block)/4)]
+		workers := s.meeters[:min(len(s.meeters), 1+len(block)/8)]
 		parallel.Each(len(workers), func(lane int) {
 			m := &workers[lane]
 			m.links, m.steps = s.links, 0
