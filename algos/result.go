@@ -25,7 +25,7 @@ type Recommendation struct {
 // Result is a goal's set of recommendations and their joint effect.
 type Result struct {
 	Goal   string `json:"goal"`
-	Method string `json:"method"`
+	Method string `json:"method"` // empty if a run could not work the goal out; Stopped then says why
 	// Group is who the edits help, and Target the figure aimed for, if the goal has them.
 	Group  string  `json:"group,omitempty"`
 	Target float64 `json:"target,omitempty"`

@@ -77,7 +77,8 @@ def race_exact(name: str) -> None:
     edges = read_edges(name)
     held = random.Random(1).sample(edges, 100)
     graph, mine = without(edges, held), ours(name, held)
-    show(f"{name}: from scratch, igraph, ms", mine["build-ms"], milliseconds(igraph.Graph(list(graph.iterEdges())).betweenness))
+    static = igraph.Graph(list(graph.iterEdges()))
+    show(f"{name}: from scratch, igraph, ms", mine["build-ms"], min(milliseconds(static.betweenness) for _ in range(3)))
     peer = nk.centrality.DynBetweenness(graph).run()
     show(f"{name}: insertion, DynBetweenness, ms", mine["insert-ms"], mean_update(graph, peer, held, ADD))
     print(f"{name}: deletion, which the peer lacks: {mine['delete-ms']:.3g} ms")
@@ -92,7 +93,7 @@ def race_sampled(name: str, epsilon: float) -> None:
     scores = np.array(peer.scores())
     theirs["delete-ms"] = mean_update(graph, peer, held, REMOVE)
 
-    # An exact answer would take too long, so the truth is a sample some hundreds of times as large.
+    # An exact answer would take too long, so the truth is a sample over a hundred times as large.
     truth = our_scores(name, len(scores), 500_000, seed=99)
 
     def error(estimate: np.ndarray) -> float:

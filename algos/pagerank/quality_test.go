@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -49,13 +50,13 @@ func BenchmarkQuality(b *testing.B) {
 func BenchmarkPaperShares(b *testing.B) {
 	for _, c := range [][2]string{{"books", "0"}, {"blogs", "1"}, {"dblp-gender", "1"}, {"dblp-pub", "1"}} {
 		b.Run(c[0], func(b *testing.B) {
-			in := algos.Input{Graph: benchtest.Real(b, c[0], c[0] != "dblp-pub" && c[0] != "dblp-gender").Snapshot(), Budget: 50, Seed: 1}
-			if !in.Graph.Kind().Directed {
-				in.Graph = bothWays(in.Graph)
+			in, greedy := algos.Input{Graph: benchtest.Real(b, c[0], !strings.HasPrefix(c[0], "dblp")).Snapshot(), Budget: 50, Seed: 1}, exact
+			if !in.Graph.Kind().Directed { // here exact takes many minutes
+				in.Graph, greedy = bothWays(in.Graph), auto
 			}
 			for b.Loop() {
 				for name, goal := range map[string]Goal{
-					"exact": {Method: exact}, "1000": {Method: sampled, Forests: forest.Options{Forests: 1000}}, "2000": {Method: sampled, Forests: forest.Options{Forests: 2000}},
+					greedy: {Method: greedy}, "1000": {Method: sampled, Forests: forest.Options{Forests: 1000}}, "2000": {Method: sampled, Forests: forest.Options{Forests: 2000}},
 				} {
 					start := time.Now()
 					goal.Group, goal.Target = c[1], 1

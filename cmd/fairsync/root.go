@@ -17,6 +17,7 @@ type cli struct {
 	app.App
 	configPath   string
 	file         *config.File
+	overrides    map[string]string // from flags and variables, which beat all of the file
 	seed         uint64
 	logLevel     string
 	passwordFile string
@@ -87,7 +88,7 @@ func (c *cli) configure(command *cobra.Command) (err error) {
 	if err := config.FromEnvironment(command.Flags(), opposites); err != nil {
 		return err
 	}
-	if c.configPath != "" {
+	if c.overrides = givenOptions(command.Flags()); c.configPath != "" {
 		if c.file, err = config.Read(c.configPath, known); err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -115,6 +116,10 @@ func (c *cli) chooseGoals(names []string, shared map[string]string, once bool) (
 		if i := slices.IndexFunc(c.file.Goals, func(g config.Goal) bool { return g.Name == name }); i >= 0 {
 			entry = c.file.Goals[i]
 		}
+		maps.DeleteFunc(entry.Options, func(option, _ string) bool {
+			_, overridden := c.overrides[option]
+			return overridden
+		})
 		goal, err := goals.New(name, entry.Kind, shared, entry.Options)
 		if err != nil && entry.Where != "" {
 			return nil, fmt.Errorf("%s: %w", entry.Where, err)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,7 +34,14 @@ func rowDecoder(line []byte, names Columns) (connector.Decoder, error) {
 	}
 	c.op, c.id, c.group, c.version = c.find("op"), c.find("id"), c.find(cmp.Or(names.Group, "group")), c.find("version")
 	if names.Weight != "" {
-		c.weight = c.find(names.Weight)
+		if c.weight, err = c.require(names.Weight, "check --weight"); err != nil {
+			return nil, err
+		}
+	}
+	for _, name := range []string{"action", "operation", "event", "event_type", "type"} {
+		if c.op < 0 && c.find(name) >= 0 {
+			return nil, fmt.Errorf("without a column op, every row is an add; rename the column %q to op, or to something else if that is right", name)
+		}
 	}
 	return func(events []graph.Event, _, line []byte) ([]graph.Event, error) {
 		e, err := c.decode(line)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"os"
 	"time"
 
 	"github.com/fairsync/fairsync/connector"
@@ -68,7 +69,7 @@ func (f *eventFile) record(final bool) ([]byte, error) {
 				f.decode = f.Decode
 				return line, nil
 			} else {
-				return nil, fmt.Errorf("%s line %d is neither a JSON event nor a CSV header: %w", f.Path, f.number, err)
+				return nil, fmt.Errorf("%s line %d is no JSON event, and as a CSV header: %w", f.Path, f.number, err)
 			}
 		}
 	}
@@ -99,6 +100,9 @@ func (f *eventFile) skipTo(from connector.Position) error {
 // Read delivers the file's events. When following, it waits for more, and fails
 // if the file is cut short or replaced.
 func (f Events) Read(ctx context.Context, from connector.Position, follow bool, deliver func(connector.Chunk) error) error {
+	if info, err := os.Stat(f.Path); follow && err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a regular file, so it cannot be followed; use --once", f.Path)
+	}
 	file, err := f.open()
 	if err != nil {
 		return err

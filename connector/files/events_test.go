@@ -40,8 +40,10 @@ func TestMalformedLinesAreRejectedAndTheRestRead(t *testing.T) {
 			t.Errorf("%.80q: got %+v, %v", content, got, err)
 		}
 	}
-	if _, err := readAll(t, write(t, "a,b\nc,d\n"), nil); err == nil {
-		t.Error("a CSV without a header was accepted")
+	for _, unclear := range []string{"a,b\nc,d\n", "source,target,action\na,b,remove\n"} {
+		if _, err := readAll(t, write(t, unclear), nil); err == nil {
+			t.Errorf("%q was accepted", unclear)
+		}
 	}
 }
 

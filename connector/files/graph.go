@@ -101,7 +101,7 @@ func ReadExclusions(path string) (exclusions []algos.Exclusion, err error) {
 				source, target = row.find("source"), row.find("target")
 				return nil
 			}
-			if len(row) == 1 && row.find("id") == 0 {
+			if len(row) == 1 && max(row.find("id"), row.find("node"), row.find("source")) == 0 {
 				return nil
 			}
 		}

@@ -27,12 +27,16 @@ type Client struct {
 	client    *kafka.Client
 	transport *kafka.Transport
 	log       *slog.Logger
+	writing   chan struct{} // holds a token while a writer may still send
 }
 
 // Connect fails unless one of the brokers, each host:port, answers within ten seconds.
 func Connect(ctx context.Context, brokers []string, log *slog.Logger) (*Client, error) {
 	transport := &kafka.Transport{ClientID: "fairsync", DialTimeout: requestTimeout / 2, MetadataTTL: metadataAge}
-	c := &Client{client: &kafka.Client{Addr: kafka.TCP(brokers...), Transport: transport, Timeout: requestTimeout}, transport: transport, log: log}
+	c := &Client{
+		client: &kafka.Client{Addr: kafka.TCP(brokers...), Transport: transport, Timeout: requestTimeout}, transport: transport, log: log,
+		writing: make(chan struct{}, 1),
+	}
 	if _, err := c.client.Metadata(ctx, &kafka.MetadataRequest{Topics: []string{}}); err != nil {
 		c.Close()
 		return nil, fmt.Errorf("cannot reach Kafka at %s: %w", strings.Join(brokers, ","), cause(err))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"slices"
 
@@ -20,8 +21,13 @@ const (
 )
 
 type record struct {
-	offset     int64
-	key, value []byte
+	offset, time int64
+	key, value   []byte
+}
+
+// fingerprint tells a record from one at the same offset of another log. It is never 0.
+func (r record) fingerprint() int64 {
+	return 1 + int64(crc32.Update(uint32(r.time), crc32.IEEETable, r.value))
 }
 
 // fetch makes one request to the cursors' leader, and consumes the answer. It
@@ -83,13 +89,24 @@ func (r *reader) take(ctx context.Context, c *cursor, p *fetch.ResponsePartition
 	if err != nil {
 		return fmt.Errorf("reading %s at offset %d: %w", c.key(), c.next, err)
 	}
+	checked := c.expect != 0 && next == c.next+1 // nothing new, so the saved position stands
+	if c.expect != 0 && next > c.next {
+		if len(records) > 0 && records[0].offset == c.next {
+			if records[0].fingerprint() != c.expect {
+				return fatal{fmt.Errorf("%s has another record at offset %d than the one that was applied: the topic was made anew", c.key(), c.next)}
+			}
+			records = records[1:]
+		}
+		c.expect = 0
+	}
 	if next == c.next {
 		return nil
 	}
 	arrived := c.next < c.backlog && next >= c.backlog
-	c.next = next
-	if err := r.consume(c, records); err != nil {
-		return fatal{err}
+	if c.next = next; !checked {
+		if err := r.consume(c, records); err != nil {
+			return fatal{err}
+		}
 	}
 	if arrived {
 		r.behind.Add(-1)
@@ -143,7 +160,7 @@ func committed(p *fetch.ResponsePartition, from int64) (records []record, next i
 			} else if err != nil {
 				return nil, from, err
 			}
-			taken := record{offset: raw.Offset, key: drain(&store, raw.Key), value: drain(&store, raw.Value)}
+			taken := record{offset: raw.Offset, time: raw.Time.UnixMilli(), key: drain(&store, raw.Key), value: drain(&store, raw.Value)}
 			if next = max(next, raw.Offset+1); keep && raw.Offset >= from {
 				records = append(records, taken)
 			}

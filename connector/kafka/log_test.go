@@ -75,6 +75,24 @@ func TestDeletedOffsetsStopTheRead(t *testing.T) {
 	}
 }
 
+func TestATopicThatWasMadeAnewIsNoticed(t *testing.T) {
+	t.Parallel()
+	k := servicetest.OpenKafka(t)
+	old, anew := k.Topic(1), k.Topic(1)
+	put(t, k, old, 0, 0, "a")
+	put(t, k, anew, 0, 0, "x", "y")
+	client, c := connect(t, k), &collector{}
+	for range 3 {
+		if err := c.read(t.Context(), client, []string{old}, false); err != nil || c.seen() != "a" {
+			t.Fatalf("got %q, %v", c.seen(), err)
+		}
+	}
+	c.position = connector.Position{anew + "/0": 1, anew + "/0" + checkSuffix: c.position[old+"/0"+checkSuffix]}
+	if err := c.read(t.Context(), client, []string{anew}, false); err == nil || !strings.Contains(err.Error(), "made anew") || c.seen() != "a" {
+		t.Errorf("got %q, %v", c.seen(), err)
+	}
+}
+
 // transact writes a node event in a transaction, and returns what ends that.
 func transact(t *testing.T, k *servicetest.Kafka, topic, name, id string) func(commit bool) {
 	t.Helper()

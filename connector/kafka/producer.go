@@ -21,12 +21,23 @@ type Record struct{ Key, Value []byte }
 // them. Records with one key keep their order, and go to the partition that Java
 // clients would choose. After a retry some may arrive twice.
 func (c *Client) Send(ctx context.Context, topic string, records []Record) error {
+	// A writer that was given up on may still be retrying, and must not be overtaken.
+	select {
+	case c.writing <- struct{}{}:
+	case <-ctx.Done():
+		return fmt.Errorf("writing to topic %q: %w", topic, ctx.Err())
+	}
 	writer := &kafka.Writer{
 		Addr: c.client.Addr, Transport: c.transport, Topic: topic, Balancer: kafka.Murmur2Balancer{},
 		RequiredAcks: kafka.RequireAll, BatchSize: 4096, BatchBytes: 1_000_000, BatchTimeout: 2 * time.Millisecond,
 	}
 	// Close waits for retries with no limit, so it must not hold up a cancelled call.
-	defer func() { go func() { _ = writer.Close() }() }()
+	defer func() {
+		go func() {
+			_ = writer.Close()
+			<-c.writing
+		}()
+	}()
 	messages := make([]kafka.Message, len(records))
 	for i, r := range records {
 		messages[i] = kafka.Message{Key: r.Key, Value: r.Value}

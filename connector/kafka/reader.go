@@ -18,6 +18,10 @@ import (
 // patience is how long a read that is meant to end goes on trying a broken cluster.
 const patience = 30 * time.Second
 
+// checkSuffix marks a position's entry with the fingerprint of a partition's last
+// record. Kafka's offsets alone cannot show that a topic was deleted and made anew.
+const checkSuffix = "/check"
+
 // fatal marks an error that trying again cannot mend.
 type fatal struct{ error }
 
@@ -28,6 +32,8 @@ type cursor struct {
 	partition
 	next    int64 // the offset to read
 	backlog int64 // where the log ended at the start
+	// expect, if not 0, is the fingerprint of the record at next, which was applied before.
+	expect int64
 }
 
 // reader reads every partition of some topics. It assigns them all to itself: in a
@@ -154,7 +160,7 @@ func (r *reader) open(ctx context.Context, partitions []partition) error {
 	if starting {
 		r.cursors = map[string]*cursor{}
 		for key := range r.from {
-			if _, ok := all[key]; !ok {
+			if _, ok := all[key]; !ok && !strings.HasSuffix(key, checkSuffix) {
 				return fatal{fmt.Errorf("the saved position is in partition %s, which Kafka no longer has", key)}
 			}
 		}
@@ -172,14 +178,14 @@ func (r *reader) open(ctx context.Context, partitions []partition) error {
 		if err := c.within(b); err != nil {
 			return err
 		}
-		if starting && c.next < b.end {
+		if check := r.from[p.key()+checkSuffix]; check != 0 && c.next > b.first {
+			c.next, c.expect = c.next-1, check
+		} else if err := r.consume(c, nil); err != nil { // so that a restart can tell what retention has taken since
+			return fatal{err}
+		}
+		if r.cursors[p.key()] = c; starting && c.next < b.end {
 			c.backlog = b.end
 			r.behind.Add(1)
-		}
-		r.cursors[p.key()] = c
-		// Recording the start lets a restart tell what retention has taken since.
-		if err := r.consume(c, nil); err != nil {
-			return fatal{err}
 		}
 	}
 	if len(cut) > 0 && !r.expectGaps {

@@ -49,6 +49,9 @@ func (s *stream) Read(ctx context.Context, from connector.Position, follow bool,
 
 func (s *stream) chunk(c *cursor, records []record, next int64) connector.Chunk {
 	chunk := connector.Chunk{Events: make([]graph.Event, 0, len(records)), Position: connector.Position{c.key(): next}}
+	if chunk.Position[c.key()+checkSuffix] = 0; len(records) > 0 && records[len(records)-1].offset == next-1 {
+		chunk.Position[c.key()+checkSuffix] = records[len(records)-1].fingerprint()
+	}
 	for _, r := range records {
 		var err error
 		if chunk.Events, err = s.decode(chunk.Events, r.key, r.value); err != nil {

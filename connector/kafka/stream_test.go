@@ -101,7 +101,7 @@ func TestReadsEveryPartitionAndResumes(t *testing.T) {
 		t.Errorf("rejected %v", c.rejected)
 	}
 	put(t, k, one, 1, kafka.Lz4, "e")
-	c.position[one+"/0"] = 2 // in the middle of a batch
+	c.position[one+"/0"], c.position[one+"/0"+checkSuffix] = 2, 0 // in the middle of a batch
 	if err := c.read(t.Context(), client, []string{one, two}, false); err != nil || c.seen() != "abbcde" {
 		t.Fatalf("after resuming got %+v, %v", c, err)
 	}

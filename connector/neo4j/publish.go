@@ -47,6 +47,9 @@ func (db *DB) Publish(ctx context.Context, p connector.Publication) (skipped int
 		"goal": p.Goal, "run": p.Run, "at": p.Time.UTC(), "position": string(position), "kept": keptRuns,
 		"before": p.Result.Before, "after": p.Result.After, "error": p.Result.Error,
 	}
+	if p.Result.Method == "" { // the goal could not be run, so there are no figures
+		parameters["before"], parameters["after"], parameters["error"] = nil, nil, nil
+	}
 	session := db.session(ctx, neo4j.AccessModeWrite)
 	defer func() { _ = session.Close(ctx) }() // the commit has had its answer by then
 	var written int

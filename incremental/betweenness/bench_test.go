@@ -72,9 +72,9 @@ func BenchmarkAgainstPeers(b *testing.B) {
 	}
 	graphtest.Apply(b, g, events(graph.Remove)...)
 	for b.Loop() {
-		before, start := heapBytes(), time.Now()
-		tracker := track(b, &g.View, Options{Pairs: pairs})
-		b.ReportMetric(1000*time.Since(start).Seconds(), "build-ms")
+		var tracker *Tracker
+		before := heapBytes()
+		b.ReportMetric(1000*benchtest.Fastest(3, func() { tracker = track(b, &g.View, Options{Pairs: pairs}) }).Seconds(), "build-ms")
 		if tracker.exact != nil {
 			tracker.exact.rebuild(true)
 		}

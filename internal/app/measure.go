@@ -3,7 +3,9 @@ package app
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
+	"path/filepath"
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/connector"
@@ -16,6 +18,9 @@ import (
 
 // Audit measures the graph once. nodeScores may be empty.
 func (a *App) Audit(ctx context.Context, settings metrics.Settings, nodeScores string) error {
+	if err := a.checkNodeScores(nodeScores); err != nil {
+		return err
+	}
 	if err := a.connect(ctx); err != nil {
 		return err
 	}
@@ -23,14 +28,39 @@ func (a *App) Audit(ctx context.Context, settings metrics.Settings, nodeScores s
 	if err != nil {
 		return err
 	}
-	e, err := engine.New(g, engine.Options{Metrics: settings, Log: a.Log})
+	view, err := interruptible(ctx, func() (*engine.View, error) {
+		e, err := engine.New(g, engine.Options{Metrics: settings, Log: a.Log})
+		if err != nil {
+			return nil, err
+		}
+		view := e.View()
+		for _, reading := range view.Metrics {
+			reading.Summary() // the heavy part is kept for the report
+		}
+		return view, nil
+	})
 	if err != nil {
 		return err
 	}
-	if err := ctx.Err(); err != nil {
+	return a.report(report.Report{View: view}, nodeScores)
+}
+
+// checkNodeScores refuses at the start a path that cannot, or must not, be written at the end.
+func (a *App) checkNodeScores(path string) error {
+	existing, err := os.Stat(path)
+	if err != nil {
+		_, err = os.Stat(filepath.Dir(path))
 		return err
 	}
-	return a.report(report.Report{View: e.View()}, nodeScores)
+	if existing.IsDir() {
+		return fmt.Errorf("--node-scores %s is a directory", path)
+	}
+	for _, input := range []string{a.Files.Edges, a.Files.Nodes, a.Events} {
+		if other, err := os.Stat(input); err == nil && os.SameFile(existing, other) {
+			return fmt.Errorf("--node-scores would overwrite the input %s", input)
+		}
+	}
+	return nil
 }
 
 func (a *App) report(r report.Report, nodeScores string) error {
@@ -48,6 +78,9 @@ func writeNodeScores(path string, view *engine.View) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {
 		return err
+	}
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		_ = file.Chmod(0o600) // some file systems have no modes
 	}
 	return errors.Join(report.NodeScores(file, view), file.Close())
 }

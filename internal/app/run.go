@@ -1,10 +1,10 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 	"time"
 
 	"github.com/fairsync/fairsync/internal/engine"
@@ -31,17 +31,15 @@ func (r Run) checkFiles(events string) error {
 			return err
 		}
 	}
-	for _, path := range []string{events, filepath.Dir(r.NodeScores)} {
-		if _, err := os.Stat(path); path != "" && err != nil {
-			return err
-		}
+	if _, err := os.Stat(events); events != "" && err != nil {
+		return err
 	}
 	return nil
 }
 
 // Run follows the stream, and prints the report from maintained state when it stops.
 func (a *App) Run(ctx context.Context, r Run) error {
-	if err := r.checkFiles(a.Events); err != nil {
+	if err := cmp.Or(r.checkFiles(a.Events), a.checkNodeScores(r.NodeScores)); err != nil {
 		return err
 	}
 	if err := a.connect(ctx); err != nil {
@@ -57,7 +55,7 @@ func (a *App) Run(ctx context.Context, r Run) error {
 		}
 	}
 	service := &engine.Service{
-		Stream: stream, Publisher: &engine.Publisher{Goals: r.Goals, Log: a.Log},
+		Stream: stream, Publisher: &engine.Publisher{Goals: r.Goals, Log: a.Log, Strict: r.Once},
 		Interval: r.Interval, Once: r.Once, SaveInterval: r.SaveInterval, Log: a.Log,
 	}
 	if r.State != "" {
@@ -66,7 +64,7 @@ func (a *App) Run(ctx context.Context, r Run) error {
 		}
 		defer service.State.Close()
 	}
-	r.Engine.Log = a.Log
+	r.Engine.Log, r.Engine.Source = a.Log, a.source()
 	if service.Engine, err = a.startEngine(ctx, service.State, r.Engine); err != nil {
 		return err
 	}
@@ -109,13 +107,16 @@ func (a *App) startEngine(ctx context.Context, dir *state.Dir, options engine.Op
 			if saved.Graph.Kind() != a.kind() {
 				return nil, fmt.Errorf("the saved graph is %+v, but the settings ask for %+v; check --directed and --weight", saved.Graph.Kind(), a.kind())
 			}
+			if saved.Source != options.Source {
+				return nil, fmt.Errorf("the saved graph came from %s, but the settings name %s", saved.Source, options.Source)
+			}
 			a.Log.Info("resuming from the saved state", "nodes", saved.Graph.Nodes(), "edges", saved.Graph.Edges(), "events", saved.Counts.Applied)
-			return engine.Resume(*saved, options)
+			return interruptible(ctx, func() (*engine.Engine, error) { return engine.Resume(*saved, options) })
 		}
 	}
 	g, err := a.load(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return engine.New(g, options)
+	return interruptible(ctx, func() (*engine.Engine, error) { return engine.New(g, options) })
 }

@@ -2,6 +2,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -75,6 +76,36 @@ func (a *App) HasFiles() bool { return a.Files.Edges != "" || a.Files.Nodes != "
 func (a *App) kind() graph.Kind {
 	fromNeo4j := !a.HasFiles() && a.Neo4j.URI != ""
 	return graph.Kind{Directed: a.Directed || fromNeo4j && !a.Undirected, Weighted: a.Files.Columns.Weight != ""}
+}
+
+// source describes where the graph comes from. Paths and addresses are left out,
+// since those may change while the graph stays the same.
+func (a *App) source() string {
+	switch s := a.Neo4j.Schema; {
+	case a.HasFiles():
+		return "files"
+	case a.Neo4j.URI != "":
+		return fmt.Sprintf("Neo4j label %q, type %q, id %q, group %q", s.Label, s.Relationship, s.ID, cmp.Or(s.Group, "group"))
+	}
+	return "events alone"
+}
+
+// interruptible gives up on a computation that cannot be cancelled. The process is
+// about to exit then, so nothing is left running for long.
+func interruptible[T any](ctx context.Context, compute func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = compute()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }
 
 func (a *App) task(what string, total int) *progress.Task {

@@ -26,6 +26,8 @@ const (
 // Options configure an Engine.
 type Options struct {
 	Metrics metrics.Settings
+	// Source describes what the graph was loaded from, for the saved state.
+	Source string
 	// BatchSize is the most events that are applied between updates of the trackers.
 	BatchSize int
 	// VersionHorizon is how many removed edges have their version remembered.
@@ -136,7 +138,7 @@ func (e *Engine) State() state.State {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	return state.State{
-		Graph: e.graph.Snapshot(), Stream: e.stream, Position: maps.Clone(e.position),
+		Graph: e.graph.Snapshot(), Source: e.options.Source, Stream: e.stream, Position: maps.Clone(e.position),
 		Counts: e.counts, Dismissed: slices.Clip(e.dismissed), Versions: e.versions.list(),
 	}
 }

@@ -170,6 +170,19 @@ func TestAFailedSinkGetsTheSameRunAgainAndAnUnchangedGraphNothing(t *testing.T) 
 	}
 }
 
+func TestAGoalThatLosesItsGroupWithdrawsItsSet(t *testing.T) {
+	sink := &recorder{}
+	p := publisher(t, sink)
+	full := followed(t, generate.New(generate.Default(60)).Graph(true), options, nil).View()
+	empty := &View{Graph: graph.New(graph.Kind{}).Snapshot(), Revision: 1}
+	if err := errors.Join(p.Publish(t.Context(), full), p.Publish(t.Context(), empty)); err != nil {
+		t.Fatal(err)
+	}
+	if len(sink.runs) != 2 || len(sink.runs[1].Result.Recommendations) > 0 || sink.runs[1].Result.Stopped == "" {
+		t.Errorf("the sink got %+v", sink.runs)
+	}
+}
+
 func TestADismissedPairStaysAwayAfterARestart(t *testing.T) {
 	top := func(e *Engine) algos.Recommendation {
 		p := publisher(t)

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -42,9 +43,11 @@ func (e *Engine) Follow(ctx context.Context, stream connector.Stream, once bool)
 		})
 	}()
 	for chunk := range chunks {
-		e.batch(chunk, chunks, room)
+		if ctx.Err() == nil { // what is dropped lies beyond the position, and is read again
+			e.batch(ctx, chunk, chunks, room)
+		}
 	}
-	return <-failure
+	return cmp.Or(<-failure, ctx.Err())
 }
 
 func weight(chunk connector.Chunk) int64 {
@@ -64,12 +67,12 @@ func (e *Engine) adopt(stream string) (connector.Position, error) {
 
 // batch applies a chunk and whatever else is waiting. An idle stream is thus
 // handled event by event, and batches grow with the load.
-func (e *Engine) batch(chunk connector.Chunk, waiting <-chan connector.Chunk, room *semaphore.Weighted) {
+func (e *Engine) batch(ctx context.Context, chunk connector.Chunk, waiting <-chan connector.Chunk, room *semaphore.Weighted) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	caughtUp, until, taken := false, time.Now().Add(batchTime), 0
 	for more := true; more; {
-		e.take(chunk)
+		e.take(ctx, chunk)
 		room.Release(weight(chunk))
 		if caughtUp, taken = caughtUp || chunk.CaughtUp, taken+len(chunk.Events); taken >= e.options.BatchSize || time.Now().After(until) {
 			break
@@ -90,13 +93,13 @@ func (e *Engine) batch(chunk connector.Chunk, waiting <-chan connector.Chunk, ro
 	}
 }
 
-func (e *Engine) take(chunk connector.Chunk) {
+func (e *Engine) take(ctx context.Context, chunk connector.Chunk) {
 	for _, rejection := range chunk.Rejected {
 		e.reject(rejection)
 	}
 	for i := range chunk.Events {
 		e.apply(&chunk.Events[i])
-		if e.pending++; e.pending == e.options.BatchSize {
+		if e.pending++; e.pending >= e.options.BatchSize && ctx.Err() == nil {
 			e.updateTrackers()
 		}
 	}

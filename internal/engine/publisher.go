@@ -27,10 +27,15 @@ type Publisher struct {
 	Goals []*goals.Goal
 	Sinks []connector.Sink
 	Log   *slog.Logger
+	// Strict says that the graph will not fill later, so a goal must work on it now.
+	Strict bool
 
 	latest    map[*goals.Goal]*run
 	unwritten int
 }
+
+// mistake marks a goal that fails from the start, as one with a mistyped group does.
+type mistake struct{ error }
 
 // run is a goal's latest result, and the sinks that have yet to take it.
 type run struct {
@@ -52,10 +57,11 @@ func (p *Publisher) Publish(ctx context.Context, view *View) error {
 			switch {
 			case err == nil:
 				p.Record(goal, view, result)
-			case goal.Optional:
+			case last == nil && !goal.Optional && (p.Strict || view.Graph.Groups() > 0):
+				return mistake{fmt.Errorf("goal %s: %w", goal.Name, err)}
+			default: // the graph has changed under the goal, or has yet to fill; what it recommended no longer holds
 				p.Log.Warn("nothing to recommend", "goal", goal.Name, "reason", err)
-			default:
-				failures = append(failures, fmt.Errorf("goal %s: %w", goal.Name, err))
+				p.Record(goal, view, algos.Result{Goal: goal.Name, Stopped: err.Error(), Recommendations: []algos.Recommendation{}})
 			}
 		}
 		failures = append(failures, p.Deliver(ctx, goal))

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -39,7 +40,8 @@ func (s *Service) Run(ctx context.Context) error {
 		err = nil
 	}
 	// The engine stops only between batches, so its state is sound after a failure too.
-	if s.State != nil {
+	// One that failed before any event is not saved: its settings may be what is wrong.
+	if s.State != nil && (err == nil || s.Engine.Counts() != state.Counts{}) {
 		err = errors.Join(err, s.State.Save(s.Engine.State()))
 	}
 	if err == nil && s.Once {
@@ -49,15 +51,21 @@ func (s *Service) Run(ctx context.Context) error {
 }
 
 func (s *Service) follow(ctx context.Context) error {
-	alongside, stop := context.WithCancel(ctx)
+	running, stop := context.WithCancel(ctx)
 	var helpers sync.WaitGroup
-	defer helpers.Wait()
-	defer stop()
-	helpers.Go(func() { s.publishRegularly(alongside) })
+	var failure error
+	helpers.Go(func() {
+		if failure = s.publishRegularly(running); failure != nil {
+			stop()
+		}
+	})
 	if s.State != nil {
-		helpers.Go(func() { s.saveRegularly(alongside) })
+		helpers.Go(func() { s.saveRegularly(running) })
 	}
-	return s.Engine.Follow(ctx, s.Stream, s.Once)
+	err := s.Engine.Follow(running, s.Stream, s.Once)
+	stop()
+	helpers.Wait()
+	return cmp.Or(failure, err)
 }
 
 // sleep reports whether the time passed before the context ended.
@@ -85,19 +93,20 @@ func (s *Service) awaitBacklog(ctx context.Context) bool {
 	}
 }
 
-func (s *Service) publishRegularly(ctx context.Context) {
+// publishRegularly fails only for a goal that is a mistake.
+func (s *Service) publishRegularly(ctx context.Context) error {
 	if !s.awaitBacklog(ctx) || s.Once {
-		return
+		return nil
 	}
 	s.Log.Info("caught up; following "+s.Stream.Name(), "events", s.Engine.Counts().Applied)
-	for ticks := time.Tick(s.Interval); len(s.Publisher.Goals) > 0; {
-		if err := s.Publisher.Publish(ctx, s.Engine.View()); err != nil && ctx.Err() == nil {
+	for ticks, more := time.Tick(s.Interval), len(s.Publisher.Goals) > 0; more; more = sleep(ctx, ticks) {
+		if err := s.Publisher.Publish(ctx, s.Engine.View()); errors.As(err, new(mistake)) {
+			return err
+		} else if err != nil && ctx.Err() == nil {
 			s.Log.Error("could not publish; will try again", "error", err)
 		}
-		if !sleep(ctx, ticks) {
-			return
-		}
 	}
+	return nil
 }
 
 // saveRegularly saves as soon as the backlog is applied, and then whenever events have come.

@@ -45,6 +45,9 @@ func resultRows(result algos.Result, gain func(float64) string) [][]string {
 func brief(x float64) string { return fmt.Sprintf("%.4g", x) }
 
 func writeResultTable(w io.Writer, result algos.Result) error {
+	if result.Method == "" {
+		return writeTable(w, fmt.Sprintf("\nGoal %s could not be run: %s", Printable(result.Goal), Printable(result.Stopped)), nil)
+	}
 	title := fmt.Sprintf("\nGoal %s (%s)", Printable(result.Goal), result.Method)
 	if result.Group != "" {
 		title += fmt.Sprintf(" for group %s, target %.6g", Printable(result.Group), result.Target)

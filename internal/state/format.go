@@ -33,6 +33,7 @@ type head struct {
 	Directed, Weighted bool
 	GroupNames         []string
 
+	Source    string
 	Stream    string
 	Position  map[string]int64
 	Counts    Counts
@@ -54,7 +55,7 @@ func encode(w io.Writer, s State) error {
 		return err
 	}
 	g, encoder := s.Graph, gob.NewEncoder(summed)
-	h := head{g.Kind().Directed, g.Kind().Weighted, nil, s.Stream, s.Position, s.Counts, s.Dismissed, s.Versions}
+	h := head{g.Kind().Directed, g.Kind().Weighted, nil, s.Source, s.Stream, s.Position, s.Counts, s.Dismissed, s.Versions}
 	for group := range graph.Group(g.Groups()) {
 		h.GroupNames = append(h.GroupNames, g.GroupName(group))
 	}
@@ -121,7 +122,7 @@ func decode(data []byte) (*State, error) {
 	for {
 		var p part
 		if err := decoder.Decode(&p); errors.Is(err, io.EOF) {
-			return &State{r.builder.Graph().Snapshot(), h.Stream, h.Position, h.Counts, h.Dismissed, h.Versions}, nil
+			return &State{r.builder.Graph().Snapshot(), h.Source, h.Stream, h.Position, h.Counts, h.Dismissed, h.Versions}, nil
 		} else if err != nil {
 			return nil, err
 		}

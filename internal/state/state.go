@@ -10,6 +10,7 @@ import (
 // State is a run at one position. Trackers are not part of it: they are rebuilt.
 type State struct {
 	Graph     *graph.View // a snapshot
+	Source    string      // what the graph was loaded from
 	Stream    string
 	Position  connector.Position
 	Counts    Counts
