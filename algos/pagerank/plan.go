@@ -52,7 +52,7 @@ func newPlan(goal Goal, in algos.Input) (*plan, error) {
 		return nil, err
 	}
 	// A share's error is the product of these two, so loose ones still give it to six digits.
-	options := stationary.Options{Restart: p.Restart, Tolerance: 1e-5, ReachTolerance: 1e-3}
+	options := stationary.Options{Restart: p.Restart, Tolerance: 4e-6, ReachTolerance: 3e-3}
 	if p.Method == exact || arcs(in.Graph) <= exactArcs {
 		options.Tolerance, options.ReachTolerance = 1e-10, 1e-9
 	}

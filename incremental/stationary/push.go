@@ -112,7 +112,7 @@ func (v *vector) sweep(threshold float64, size []float64) (work int) {
 		u, stride = len(residual)-1, -1
 	}
 	var box *outbox
-	if len(residual) > gatherNodes && !v.g.Kind().Weighted {
+	if len(residual) > gatherNodes && !v.g.Kind().Weighted && !v.ordered() {
 		box = new(outbox)
 	}
 	for ; uint(u) < uint(len(residual)); u += stride {

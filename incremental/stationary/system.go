@@ -70,3 +70,7 @@ func (s *system) size() int {
 	}
 	return s.g.Slots() + 2*s.g.Edges()
 }
+
+// ordered reports whether nearly all arcs point the same way, so that a sweep gains
+// most by passing each push on at once.
+func (s *system) ordered() bool { return 10*max(s.downhill, -s.downhill) > 9*s.g.Edges() }
