@@ -43,7 +43,8 @@ func (s *search) run(l *links, source node) bool {
 	for _, u := range s.order {
 		depth[u], paths[u] = -1, 0
 	}
-	order, ends, arcs, inRange := append(s.order[:0], source), append(s.ends[:0], 0), 0, true
+	s.order, s.ends = append(s.order[:0], source), append(s.ends[:0], 0)
+	order, ends, arcs, inRange := s.order, s.ends, 0, true
 	depth[source], paths[source] = 0, 1
 	for head := 0; head < len(order); head++ {
 		u, first := order[head], arcs

@@ -99,10 +99,13 @@ func describeBetweenness(g *graph.View, pairs int, s betweenness.Summary) Betwee
 func (b Betweenness) Table() (string, [][]string) {
 	title := fmt.Sprintf("Betweenness, exact: Gini %.4f", b.Gini)
 	if b.Pairs > 0 {
-		title = fmt.Sprintf("Betweenness from %d pairs: Gini %.4f ± %.4f, shares within %.4f", b.Pairs, b.Gini, b.Error, b.ShareError)
+		title = fmt.Sprintf("Betweenness from %d pairs: Gini %.4f ± %.4f", b.Pairs, b.Gini, b.Error)
 	}
 	if len(b.Groups) == 0 {
 		return title, nil
+	}
+	if b.Pairs > 0 {
+		title += fmt.Sprintf(", shares within %.4f", b.ShareError)
 	}
 	rows := [][]string{{"group", "share", "fair share"}}
 	for _, name := range slices.Sorted(maps.Keys(b.Groups)) {

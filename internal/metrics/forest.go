@@ -141,10 +141,11 @@ func (r forestReading) columns() (columns []Column) {
 
 // Table sets each group's share against its fair one.
 func (f Forest) Table() (string, [][]string) {
-	title := fmt.Sprintf("%d spanning forests: shares within %.4f, self-return %.4f ± %.4f", f.Forests, f.Error, f.SelfReturn, f.SelfReturnError)
+	title := fmt.Sprintf("%d spanning forests: self-return %.4f ± %.4f", f.Forests, f.SelfReturn, f.SelfReturnError)
 	if len(f.Groups) == 0 {
 		return title, nil
 	}
+	title += fmt.Sprintf(", shares within %.4f", f.Error)
 	rows := [][]string{{"group", "share", "fair share", "Wasserstein distance"}}
 	for _, name := range slices.Sorted(maps.Keys(f.Groups)) {
 		group := f.Groups[name]
