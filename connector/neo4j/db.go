@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net/url"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/neo4j/neo4j-go-driver/v5/neo4j"
@@ -34,6 +35,7 @@ type DB struct {
 	schema   Schema
 	names    *strings.Replacer
 	log      *slog.Logger
+	reads    sync.WaitGroup // the driver must not be closed under them
 }
 
 // Connect fails unless the database answers a query within ten seconds.
@@ -84,11 +86,21 @@ func hasCode(err error, suffix string) bool {
 	return errors.As(err, &refusal) && strings.HasSuffix(refusal.Code, suffix)
 }
 
-// Close ends the connections, waiting at most a second.
+// Close ends the connections, waiting at most a second. If an abandoned read is
+// still stuck on one by then, they are left to end with the process.
 func (db *DB) Close() {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
-	_ = db.driver.Close(ctx) // nothing is pending
+	idle := make(chan struct{})
+	go func() {
+		db.reads.Wait()
+		close(idle)
+	}()
+	select {
+	case <-idle:
+		_ = db.driver.Close(ctx) // nothing is pending
+	case <-ctx.Done():
+	}
 }
 
 // Driver returns the underlying driver and the database's name, for migrations.

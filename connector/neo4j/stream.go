@@ -17,10 +17,10 @@ func (db *DB) stream(ctx context.Context, cypher string, each func(row []any) er
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	batches, failure := make(chan [][]any, 16), make(chan error, 1)
-	go func() {
+	db.reads.Go(func() {
 		defer close(batches)
 		failure <- db.drain(ctx, db.names.Replace(cypher), batches)
-	}()
+	})
 	for {
 		select {
 		case <-ctx.Done():
