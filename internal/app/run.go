@@ -68,8 +68,11 @@ func (a *App) Run(ctx context.Context, r Run) error {
 	if service.Engine, err = a.startEngine(ctx, service.State, r.Engine); err != nil {
 		return err
 	}
-	if start := service.Engine.State().Graph; start.Nodes() > 0 {
-		for _, goal := range r.Goals {
+	for _, goal := range r.Goals {
+		if len(goal.Exclusions()) == 0 { // the state is a copy of every edge's version, so take it only if needed
+			continue
+		}
+		if start := service.Engine.State().Graph; start.Nodes() > 0 {
 			a.checkExclusions(start, goal)
 		}
 	}
