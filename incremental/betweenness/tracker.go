@@ -22,9 +22,9 @@ type Options struct {
 	// Exact never samples. A graph too large for the tables is then recomputed for
 	// each batch, in time proportional to nodes times edges.
 	Exact bool
-	// Sampled samples even a small graph.
-	Sampled bool
-	Seed    uint64
+	Seed  uint64
+
+	sampled bool // lets tests sample a graph that is small enough to check
 }
 
 // Check returns why the options cannot be used, or nil.
@@ -34,8 +34,6 @@ func (o Options) Check() error {
 		return errors.New("the memory for betweenness must not be negative")
 	case o.Pairs != 0 && (o.Pairs < minPairs || o.Pairs > maxPairs):
 		return fmt.Errorf("%d pairs is not between %d and %d", o.Pairs, minPairs, maxPairs)
-	case o.Exact && o.Sampled:
-		return errors.New("betweenness cannot be both exact and sampled")
 	}
 	return nil
 }
@@ -67,7 +65,7 @@ func (t *Tracker) tablesFit() bool {
 }
 
 func (t *Tracker) start() {
-	if t.exact = nil; t.options.Exact || t.tablesFit() && !t.options.Sampled {
+	if t.exact = nil; t.options.Exact || t.tablesFit() && !t.options.sampled {
 		t.exact = newExact(t.links, t.tablesFit())
 	} else {
 		t.sampled = newSampled(t.g, t.links, t.options)

@@ -87,7 +87,7 @@ func TestRandomEventsMatchAFreshComputation(t *testing.T) {
 		g, n := graph.New(rapid.SampledFrom(graphtest.Kinds).Draw(t, "kind")), rapid.IntRange(1, 45).Draw(t, "n")
 		r := graphtest.Rand(rapid.Uint64().Draw(t, "seed"))
 		graphtest.Churn(t, r, g, n, r.IntN(5*n))
-		exact, sampled := track(t, &g.View, Options{}), track(t, &g.View, Options{Sampled: true, Pairs: 100})
+		exact, sampled := track(t, &g.View, Options{}), track(t, &g.View, Options{sampled: true, Pairs: 100})
 		for range 30 {
 			changes := graphtest.Churn(t, r, g, n, []int{1, 1, 2, 5, 60}[r.IntN(5)])
 			exact.Update(changes)
@@ -108,7 +108,7 @@ func TestHardCases(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			g := graph.New(graph.Kind{})
-			exact, sampled := track(t, &g.View, Options{}), track(t, &g.View, Options{Sampled: true, Pairs: 200})
+			exact, sampled := track(t, &g.View, Options{}), track(t, &g.View, Options{sampled: true, Pairs: 200})
 			for _, step := range steps {
 				for word := range strings.FieldsSeq(step) {
 					e := graph.Event{Op: graph.Add, Source: word[:1], Target: word[1:]}
@@ -150,10 +150,31 @@ func TestPathCountsBeyondAFloat(t *testing.T) {
 	}
 	u, _ := g.Find("left550")
 	want := (3*550 + 1) * (3*549 + 1) / 2.0 // half of the paths between the nodes on either side
-	for tolerance, options := range map[float64]Options{1e-9: {}, 0.3: {Sampled: true, Pairs: 300}} {
+	for tolerance, options := range map[float64]Options{1e-9: {}, 0.3: {sampled: true, Pairs: 300}} {
 		if got := track(t, &g.View, options).Snapshot().Values(&g.View)[u]; !(math.Abs(got/want-1) <= tolerance) {
 			t.Errorf("%+v: got %v, want %v", options, got, want)
 		}
+	}
+}
+
+// Opposite corners of this grid have about 2¹⁰⁵³ shortest paths between them.
+func TestPathCountsAcrossAGrid(t *testing.T) {
+	const side = 530
+	l := &links{of: make([][]node, side*side)}
+	for u := range node(side * side) {
+		if u%side > 0 {
+			l.apply(edit{u - 1, u, true})
+		}
+		if u >= side {
+			l.apply(edit{u - side, u, true})
+		}
+	}
+	corners := pair{ends: [2]node{0, side*side - 1}}
+	(&meeter{links: l}).search(&corners)
+	// Every path has one node at each step, and half of them start along either edge.
+	shares := sum([]pair{corners}, side*side, 1)
+	if total := floats.Sum(shares); corners.distance != 2*side-2 || !(math.Abs(total-(2*side-3)) < 1e-3) || !(math.Abs(shares[1]-0.5) < 1e-6) {
+		t.Errorf("distance %d, %v nodes on a path, and %v of the paths through the first neighbour", corners.distance, total, shares[1])
 	}
 }
 
@@ -180,7 +201,7 @@ func TestSwitchesToSamplingAndKeepsToItsMemory(t *testing.T) {
 
 func TestEndsStayUniformAsNodesComeAndGo(t *testing.T) {
 	g, r := graph.New(graph.Kind{}), graphtest.Rand(1)
-	tracker := track(t, &g.View, Options{Sampled: true, Pairs: 5000})
+	tracker := track(t, &g.View, Options{sampled: true, Pairs: 5000})
 	for n := 2; n < 40; n++ {
 		tracker.Update(graphtest.Churn(t, r, g, n, 15))
 	}
@@ -205,7 +226,7 @@ func TestErrorsCoverTheBiasOfSampling(t *testing.T) {
 		truth, missed := track(t, &g.View, Options{}).Snapshot().Summarise(&g.View), 0
 		for seed := range uint64(30) {
 			pairs := []int{100, 1000, 5000}[seed%3]
-			got := track(t, &g.View, Options{Sampled: true, Pairs: pairs, Seed: seed}).Snapshot().Summarise(&g.View)
+			got := track(t, &g.View, Options{sampled: true, Pairs: pairs, Seed: seed}).Snapshot().Summarise(&g.View)
 			if math.Abs(got.Gini-truth.Gini) > got.GiniError || math.Abs(got.Shares[0]-truth.Shares[0]) > got.ShareError {
 				missed++
 			}
@@ -222,14 +243,14 @@ func TestErrorsCoverTheBiasOfSampling(t *testing.T) {
 func TestThreadsDoNotChangeTheScores(t *testing.T) {
 	run := func(threads int) (all []float64) {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
-		for _, options := range []Options{{}, {Sampled: true, Pairs: 500}} {
+		for _, options := range []Options{{}, {sampled: true, Pairs: 500}} {
 			community := generate.New(generate.Default(300))
 			g := community.Graph(false)
 			tracker := track(t, &g.View, options)
 			for e := range community.Events(40) {
 				tracker.Update(graphtest.Apply(t, g, e))
 			}
-			if all = slices.Concat(all, tracker.Snapshot().Values(&g.View)); options.Sampled {
+			if all = slices.Concat(all, tracker.Snapshot().Values(&g.View)); options.sampled {
 				requireCurrent(t, &g.View, tracker)
 			} else {
 				requireExact(t, &g.View, tracker)
