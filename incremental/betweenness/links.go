@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/network"
 )
 
 type node = graph.Node
@@ -22,23 +23,10 @@ type edit struct {
 }
 
 func newLinks(g *graph.View) *links {
-	l, block := &links{of: make([][]node, g.Slots())}, make([]node, 0, 2*g.Edges())
-	seen := slices.Repeat([]node{graph.NoNode}, g.Slots())
-	for u := range node(g.Slots()) {
-		start := len(block)
-		if block = append(block, g.Out(u)...); g.Kind().Directed {
-			for _, v := range g.Out(u) {
-				seen[v] = u
-			}
-			for _, v := range g.In(u) {
-				if seen[v] != u {
-					block = append(block, v)
-				}
-			}
-		}
-		l.of[u] = block[start:len(block):len(block)]
+	l := &links{of: network.Undirected(g)}
+	for _, list := range l.of {
+		l.arcs += len(list)
 	}
-	l.arcs = len(block)
 	return l
 }
 
