@@ -23,18 +23,20 @@ lint: $(TOOLS)/golangci-lint $(PYTHON)/shellcheck
 # An independent recomputation of what the binary reports. It is not part of this repository.
 accept: build $(PYTHON)/shellcheck
 	$(PYTHON)/pip install -q -r ../shared/acceptance/requirements.txt
-	env -u NEO4J_URI $(PYTHON)/python ../shared/acceptance/accept fairsync pagerank forest betweenness/audit betweenness/stream
+	env -u NEO4J_URI $(PYTHON)/python ../shared/acceptance/accept fairsync pagerank forest betweenness/audit betweenness/stream access
 
 bench:
 	go test -p 1 -run '^$$' -bench . ./graph ./incremental/...
-	go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./algos/...
+	go test -run '^$$' -bench . -benchtime 1x -timeout 30m -p 1 ./internal/laplacian ./algos/...
 	scripts/test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 30m ./cmd/...
 	scripts/test -run '^$$' -bench . -benchtime 5x -timeout 30m ./connector/...
 
 # NetworKit needs about 10 GB for this.
 peers: $(PYTHON)/shellcheck
-	$(PYTHON)/pip install -q igraph networkit
-	$(PYTHON)/python scripts/peers.py
+	$(PYTHON)/pip install -q igraph networkit scipy pyamg approx-chol matplotlib
+	$(PYTHON)/python scripts/bench/solves.py
+	$(PYTHON)/python scripts/bench/betweenness.py
+	$(PYTHON)/python scripts/bench/access_plot.py
 
 $(TOOLS)/golangci-lint:
 	GOBIN=$(abspath $(TOOLS)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0

@@ -11,12 +11,11 @@ import (
 	"flag"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/fairsync/fairsync/algos"
-	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/incremental/forest"
 	"github.com/fairsync/fairsync/incremental/stationary"
+	"github.com/fairsync/fairsync/internal/options"
 )
 
 // The methods.
@@ -67,14 +66,14 @@ func (g Goal) withDefaults() Goal {
 func (g *Goal) Flags(flags *flag.FlagSet) {
 	*g = g.withDefaults()
 	flags.StringVar(&g.Group, "group", g.Group, "`NAME` of the group to help (default: the one furthest behind)")
-	flags.Var(positive{&g.Target}, "target", "`SHARE` to stop at (default: the group's share of the population)")
+	flags.Var(options.Positive(&g.Target), "target", "`SHARE` to stop at (default: the group's share of the population)")
 	flags.StringVar(&g.Source, "source", g.Source, "raise the personalised share of the node with this `ID`")
 	flags.StringVar((*string)(&g.Action), "action", string(g.Action), "`KIND` of edit: rewire or add")
-	flags.Var(positive{&g.Restart}, "restart", "`CHANCE` that the walk restarts at each step")
+	flags.Var(options.Positive(&g.Restart), "restart", "`CHANCE` that the walk restarts at each step")
 	flags.StringVar(&g.Method, "method", g.Method, "`NAME` of the method: auto, exact, forest or random")
 	flags.IntVar(&g.Forests.Forests, "forests", g.Forests.Forests, "the forest method samples `N` spanning forests; 0 is up to 1000")
-	flags.Var(positive{&g.Forests.Epsilon}, "forest-epsilon", "or enough to put each estimate within this `ERROR`")
-	flags.Var(positive{&g.Forests.Delta}, "forest-delta", "`CHANCE` that an estimate misses --forest-epsilon (default 0.05)")
+	flags.Var(options.Positive(&g.Forests.Epsilon), "forest-epsilon", "or enough to put each estimate within this `ERROR`")
+	flags.Var(options.Positive(&g.Forests.Delta), "forest-delta", "`CHANCE` that an estimate misses --forest-epsilon (default 0.05)")
 }
 
 // Check returns why the options are wrong, or nil.
@@ -101,29 +100,15 @@ func (g *Goal) Recommend(ctx context.Context, in algos.Input) (algos.Result, err
 	if _, ok := in.Graph.Find(goal.Source); goal.Source != "" && !ok {
 		return algos.Result{}, fmt.Errorf("the source node %q is not in the graph", goal.Source)
 	}
-	if _, ok := in.Graph.FindGroup(goal.Group); !ok {
-		if names := groupNames(in.Graph); len(names) == 0 {
-			return algos.Result{}, errors.New("no node has a group, so there is no share to raise")
-		} else if goal.Group != "" {
-			return algos.Result{}, fmt.Errorf("no node is in group %q; the groups are %s", goal.Group, strings.Join(names, ", "))
-		}
+	if !options.Grouped(in.Graph) {
+		return algos.Result{}, errors.New("no node has a group, so there is no share to raise")
+	}
+	if _, err := options.Group(in.Graph, goal.Group); err != nil && goal.Group != "" {
+		return algos.Result{}, err
 	}
 	p, err := newPlan(goal, in)
 	if err != nil {
 		return algos.Result{}, err
 	}
 	return p.run(ctx)
-}
-
-// groupNames lists a few groups for a message.
-func groupNames(g *graph.View) (names []string) {
-	for group := range graph.Group(g.Groups()) {
-		if len(names) == 12 {
-			return append(names, "…")
-		}
-		if g.GroupSize(group) > 0 {
-			names = append(names, fmt.Sprintf("%q", g.GroupName(group)))
-		}
-	}
-	return names
 }

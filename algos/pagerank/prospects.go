@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/leaders"
 )
 
 // How much a round of prospectSearch examines.
@@ -114,12 +115,12 @@ func (s *prospectSearch) sources(r *round, topReach float64) []graph.Node {
 }
 
 func bestOpenings(r *round, source graph.Node, topReach float64) []edit {
-	top := newLeaders[edit](prospectOpenings)
+	top := leaders.New[edit](prospectOpenings)
 	for e := range r.openings(source) {
 		p, from := r.moved(e)
-		top.add(e, p*(topReach-from))
+		top.Add(e, p*(topReach-from))
 	}
-	return top.best()
+	return top.Best()
 }
 
 // loopGain estimates the gain, per unit of mass, of linking to the source's i-th
@@ -133,16 +134,16 @@ func loopGain(r *round, source graph.Node, i int, p, from float64) float64 {
 // loops returns the followers that an opening would best be turned to.
 func loops(r *round, e edit, count int) []graph.Node {
 	p, from := r.moved(e)
-	top := newLeaders[graph.Node](count)
+	top := leaders.New[graph.Node](count)
 	for i, follower := range r.g.In(e.source) {
-		if p*(r.reach[follower]-from) <= top.floor*(1-r.onward*r.onward*p) {
+		if p*(r.reach[follower]-from) <= top.Floor*(1-r.onward*r.onward*p) {
 			continue
 		}
-		if gain := loopGain(r, e.source, i, p, from); gain > top.floor && r.limits.MayLink(r.g, e.source, follower) {
-			top.add(follower, gain)
+		if gain := loopGain(r, e.source, i, p, from); gain > top.Floor && r.limits.MayLink(r.g, e.source, follower) {
+			top.Add(follower, gain)
 		}
 	}
-	return top.best()
+	return top.Best()
 }
 
 // rate estimates a source's best gain per unit of mass.

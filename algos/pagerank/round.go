@@ -5,6 +5,7 @@ import (
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/leaders"
 	"github.com/fairsync/fairsync/internal/limits"
 	"github.com/fairsync/fairsync/internal/parallel"
 )
@@ -96,13 +97,13 @@ func (r *round) moved(e edit) (p, reach float64) {
 
 // topNodes returns the open nodes that score highest, best first.
 func (r *round) topNodes(count int, score func(u int) float64) []graph.Node {
-	top := newLeaders[graph.Node](count)
+	top := leaders.New[graph.Node](count)
 	for u := range r.mass {
-		if x := score(u); x > top.floor && r.limits.Open(graph.Node(u)) {
-			top.add(graph.Node(u), x)
+		if x := score(u); x > top.Floor && r.limits.Open(graph.Node(u)) {
+			top.Add(graph.Node(u), x)
 		}
 	}
-	return top.best()
+	return top.Best()
 }
 
 // chunks is how many pieces a search is cut into, however many cores share them.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/leaders"
 	"github.com/fairsync/fairsync/internal/parallel"
 )
 
@@ -112,39 +113,39 @@ func (k *sketch) openings(u graph.Node) iter.Seq[edit] {
 }
 
 // bestOpenings ranks all openings by their best edit to one of the targets.
-func (k *sketch) bestOpenings(targets []graph.Node) []scored[edit] {
+func (k *sketch) bestOpenings(targets []graph.Node) []leaders.Scored[edit] {
 	members := make([]member, len(targets))
 	for i, target := range targets {
 		members[i] = k.r.member(target)
 	}
-	var parts [chunks][]scored[edit]
+	var parts [chunks][]leaders.Scored[edit]
 	k.r.inChunks(func(part int, from, to graph.Node) {
-		top := newLeaders[edit](poolOpenings)
+		top := leaders.New[edit](poolOpenings)
 		for u := from; u < to; u++ {
 			for e := range k.openings(u) {
-				t, best := k.open(e), top.floor
+				t, best := k.open(e), top.Floor
 				for i, target := range targets {
 					if score := k.score(&t, members[i], k.returns[target]); score > best && target != u && target != e.replaces {
 						best = score
 					}
 				}
-				top.add(e, best)
+				top.Add(e, best)
 			}
 		}
-		parts[part] = top.sorted()
+		parts[part] = top.Sorted()
 	})
-	return (&leaders[edit]{size: poolOpenings, items: slices.Concat(parts[:]...)}).sorted()
+	return leaders.Merge(poolOpenings, parts[:]...)
 }
 
 // bestTargets ranks all allowed targets of an opening.
-func (k *sketch) bestTargets(e edit) []scored[graph.Node] {
-	t, top := k.open(e), newLeaders[graph.Node](poolTargets)
+func (k *sketch) bestTargets(e edit) []leaders.Scored[graph.Node] {
+	t, top := k.open(e), leaders.New[graph.Node](poolTargets)
 	for u := range graph.Node(len(k.returns)) {
-		if score := k.score(&t, k.r.member(u), k.returns[u]); score > top.floor && k.r.limits.MayLink(k.r.g, e.source, u) {
-			top.add(u, score)
+		if score := k.score(&t, k.r.member(u), k.returns[u]); score > top.Floor && k.r.limits.MayLink(k.r.g, e.source, u) {
+			top.Add(u, score)
 		}
 	}
-	return top.sorted()
+	return top.Sorted()
 }
 
 // archetypes returns a target of each kind that helps: one that leads into the
@@ -165,24 +166,24 @@ func (s *poolSearch) poolLeaders(r *round, needed float64) {
 	targets := k.scout(openings)
 	if arcs(r.g) <= hugeArcs { // cheap enough to look again, knowing better targets
 		for _, list := range targets {
-			if len(list) > 0 && !slices.Contains(probes, list[0].item) {
-				probes = append(probes, list[0].item)
+			if len(list) > 0 && !slices.Contains(probes, list[0].Item) {
+				probes = append(probes, list[0].Item)
 			}
 		}
 		openings = k.bestOpenings(probes)
 		targets = append(targets, k.scout(openings)...)
 	}
 	for _, opening := range openings {
-		if e := opening.item; !slices.Contains(s.sources, e.source) {
+		if e := opening.Item; !slices.Contains(s.sources, e.source) {
 			s.sources = append(s.sources, e.source)
 			s.enlist(e.source)
 		}
-		if opening.item.replaces != graph.NoNode {
-			s.enlist(opening.item.replaces)
+		if opening.Item.replaces != graph.NoNode {
+			s.enlist(opening.Item.replaces)
 		}
 	}
 	for _, target := range slices.Concat(targets...) {
-		s.enlist(target.item)
+		s.enlist(target.Item)
 	}
 	for place := range s.nodes {
 		s.targets = append(s.targets, place)
@@ -193,10 +194,10 @@ func (s *poolSearch) poolLeaders(r *round, needed float64) {
 }
 
 // scout finds targets for openings from all along the ranking.
-func (k *sketch) scout(openings []scored[edit]) [][]scored[graph.Node] {
-	targets := make([][]scored[graph.Node], min(scouts, len(openings)))
+func (k *sketch) scout(openings []leaders.Scored[edit]) [][]leaders.Scored[graph.Node] {
+	targets := make([][]leaders.Scored[graph.Node], min(scouts, len(openings)))
 	parallel.Each(len(targets), func(i int) {
-		targets[i] = k.bestTargets(openings[i*i*len(openings)/(len(targets)*len(targets))].item)
+		targets[i] = k.bestTargets(openings[i*i*len(openings)/(len(targets)*len(targets))].Item)
 	})
 	return targets
 }

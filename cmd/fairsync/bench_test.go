@@ -42,7 +42,7 @@ func eachLoad(b *testing.B, run func(*testing.B, load)) {
 	for _, l := range []load{
 		{"pagerank-directed", true, []string{"pagerank"}, 100_000},
 		{"pagerank-undirected", false, []string{"pagerank"}, 100_000},
-		{"all-directed", true, metrics.Names(), 50_000},
+		{"trackers-directed", true, []string{"pagerank", "forest", "betweenness"}, 50_000},
 	} {
 		b.Run(l.name, func(b *testing.B) { run(b, l) })
 	}

@@ -126,7 +126,7 @@ func (d *deployment) stop(p *process, signal os.Signal) {
 	rank, distance := fresh.Snapshot().Rank.Values, 0.0
 	for _, row := range rows[1:] {
 		u, _ := d.twin.Find(row[0])
-		score, _ := strconv.ParseFloat(row[len(row)-1], 64)
+		score, _ := strconv.ParseFloat(row[slices.Index(rows[0], "pagerank")], 64)
 		distance += math.Abs(score - rank[u])
 	}
 	if report.Graph.Nodes != d.twin.Nodes() || report.Graph.Edges != d.twin.Edges() || len(rows) != d.twin.Nodes()+1 ||

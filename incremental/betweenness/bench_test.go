@@ -55,12 +55,12 @@ func heapBytes() float64 {
 	return float64(stats.HeapAlloc)
 }
 
-// This is fairsync's side of scripts/peers.py, which names the graph and the edges.
+// This is fairsync's side of scripts/bench/betweenness.py, which names the graph and the edges.
 // They are taken out, and then inserted and deleted one at a time.
 func BenchmarkAgainstPeers(b *testing.B) {
 	var edges [][2]string
 	if json.Unmarshal([]byte(os.Getenv("PEER_EDGES")), &edges) != nil {
-		b.Skip("run scripts/peers.py")
+		b.Skip("run scripts/bench/betweenness.py")
 	}
 	g := benchtest.Real(b, os.Getenv("PEER_GRAPH"), false)
 	pairs, _ := strconv.Atoi(os.Getenv("PEER_PAIRS"))

@@ -12,7 +12,11 @@ import (
 	"github.com/fairsync/fairsync/internal/state"
 )
 
-const progressInterval = 5 * time.Second
+const (
+	progressInterval = 5 * time.Second
+	// restRatio keeps lagging metrics to a quarter of the time, so that ingestion has the rest.
+	restRatio = 3
+)
 
 // A Service is the live loop: it follows a stream, publishes and saves.
 type Service struct {
@@ -59,6 +63,9 @@ func (s *Service) follow(ctx context.Context) error {
 			stop()
 		}
 	})
+	if !s.Once {
+		helpers.Go(func() { s.refreshRegularly(running) })
+	}
 	if s.State != nil {
 		helpers.Go(func() { s.saveRegularly(running) })
 	}
@@ -107,6 +114,26 @@ func (s *Service) publishRegularly(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// refreshRegularly measures the metrics that lag, each interval or as often as its share of the time allows.
+func (s *Service) refreshRegularly(ctx context.Context) {
+	select {
+	case <-ctx.Done():
+		return
+	case <-s.Engine.CaughtUp():
+	}
+	for more := true; more; {
+		start, lags := time.Now(), false
+		for _, reading := range s.Engine.View().Metrics {
+			if reading.Refresh != nil {
+				reading.Refresh(ctx)
+				lags = true
+			}
+		}
+		busy := time.Since(start)
+		more = lags && sleep(ctx, time.After(max(s.Interval-busy, restRatio*busy)))
+	}
 }
 
 // saveRegularly saves as soon as the backlog is applied, and then whenever events have come.

@@ -11,11 +11,13 @@ import (
 	"strings"
 
 	"github.com/fairsync/fairsync/algos"
+	"github.com/fairsync/fairsync/algos/access"
 	"github.com/fairsync/fairsync/algos/pagerank"
 	"github.com/fairsync/fairsync/connector/files"
 )
 
 var registry = map[string]kind{
+	"access":   {"Narrow the gaps between groups in access to information", func() algos.Goal { return new(access.Goal) }},
 	"pagerank": {"Raise a group's share of PageRank to its fair share", func() algos.Goal { return new(pagerank.Goal) }},
 }
 

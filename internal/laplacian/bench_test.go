@@ -20,7 +20,7 @@ func BenchmarkSolves(b *testing.B) {
 				g = benchtest.Real(b, name, false)
 			}
 			for _, kernels := range lanes.Available {
-				b.ReportMetric(1000*benchtest.Fastest(3, func() {
+				b.ReportMetric(1000*benchtest.Fastest(2, func() {
 					s := solverOf(&g.View)
 					s.Kernels = kernels
 					if err := s.Solve(b.Context(), Batch{Blocks: 4, Tolerance: 1e-6, Fill: noise, Take: func(int, []lanes.Row) {}}); err != nil {

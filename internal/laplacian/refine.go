@@ -94,7 +94,9 @@ func (w *worker) solve(ctx context.Context, batch Batch, block int, stalled *ato
 			stiff = true
 			stalled.Store(true)
 		}
-		left = k.Residual(w.r, w.b, w.x, w.Graph, mean)
+		if left = (lanes.Wide{}); !batch.Rough || iterations <= 0 {
+			left = k.Residual(w.r, w.b, w.x, w.Graph, mean)
+		}
 	}
 	return ErrDiverged
 }

@@ -59,6 +59,8 @@ type Batch struct {
 	Blocks int
 	// Tolerance bounds each lane's ‖b − Lx‖/‖b‖, where b has had its mean removed.
 	Tolerance float64
+	// Rough spares the check of the true residual, for solutions that only guide a search.
+	Rough bool
 	// Fill writes a block's right-hand sides over zeros.
 	Fill func(block int, b []lanes.Row)
 	// Guess, if set, writes where to start from over zeros.

@@ -2,7 +2,9 @@
 package limits
 
 import (
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
@@ -13,6 +15,7 @@ const excluded = math.MaxInt32
 // Limits follows one set of recommendations as it grows.
 type Limits struct {
 	directed bool
+	mutual   bool // an edge either way rules a link out
 	excludes bool // some node is excluded
 	most     int32
 	uses     []int32
@@ -21,9 +24,15 @@ type Limits struct {
 }
 
 // New resolves the input's caps and exclusions against its graph.
-func New(in algos.Input) *Limits {
+func New(in algos.Input) *Limits { return resolve(in, in.Graph.Kind().Directed) }
+
+// Undirected does so for a goal that ignores direction. A pair that has an edge or an
+// exclusion in one direction gets no link in the other.
+func Undirected(in algos.Input) *Limits { return resolve(in, false) }
+
+func resolve(in algos.Input, directed bool) *Limits {
 	l := &Limits{
-		directed: in.Graph.Kind().Directed, most: excluded, uses: make([]int32, in.Graph.Slots()),
+		directed: directed, mutual: directed != in.Graph.Kind().Directed, most: excluded, uses: make([]int32, in.Graph.Slots()),
 		fixed: map[[2]graph.Node]bool{}, barred: map[[2]graph.Node]bool{},
 	}
 	if in.MaxPerNode > 0 {
@@ -45,6 +54,13 @@ func New(in algos.Input) *Limits {
 	return l
 }
 
+// Clone returns a copy, on which edits can be tried.
+func (l *Limits) Clone() *Limits {
+	c := *l
+	c.uses, c.fixed, c.barred = slices.Clone(l.uses), maps.Clone(l.fixed), maps.Clone(l.barred)
+	return &c
+}
+
 func (l *Limits) key(u, v graph.Node) [2]graph.Node {
 	if !l.directed && v < u {
 		u, v = v, u
@@ -55,9 +71,10 @@ func (l *Limits) key(u, v graph.Node) [2]graph.Node {
 // Open reports whether u may be the source or target of another edit.
 func (l *Limits) Open(u graph.Node) bool { return l.uses[u] < l.most }
 
-// MayLink reports whether an edge from u to v may be added to g.
+// MayLink reports whether an edge from u to v may be added to g, which need not have the earlier edits.
 func (l *Limits) MayLink(g *graph.View, u, v graph.Node) bool {
-	return u != v && l.Open(u) && l.Open(v) && !l.barred[l.key(u, v)] && !g.HasEdge(u, v)
+	return u != v && l.Open(u) && l.Open(v) && !l.barred[l.key(u, v)] && (l.uses[u] == 0 || !l.fixed[l.key(u, v)]) &&
+		!g.HasEdge(u, v) && (!l.mutual || !g.HasEdge(v, u))
 }
 
 // MayUnlink reports whether the edge from u to v may be replaced.

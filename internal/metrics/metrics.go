@@ -2,6 +2,7 @@
 package metrics
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -14,6 +15,7 @@ import (
 
 // registry has every metric under its name in --metrics and in the report.
 var registry = map[string]func(*graph.View, Settings) (Tracker, error){
+	"access":      newAccess,
 	"pagerank":    newPageRank,
 	"betweenness": newBetweenness,
 	"forest":      newForests,
@@ -48,6 +50,8 @@ type Reading struct {
 	Columns func() []Column
 	// Kept is what goals may start from.
 	Kept any
+	// Refresh is set for a metric that lags. It brings it up to this reading's graph.
+	Refresh func(context.Context)
 }
 
 // A Summary is marshalled as JSON, and can also be shown to a person.
@@ -56,7 +60,7 @@ type Summary interface {
 	Table() (title string, rows [][]string)
 }
 
-// A Column has a score for each slot of the graph.
+// A Column has a score for each slot of the graph, or NaN where there is none.
 type Column struct {
 	Name   string
 	Values []float64

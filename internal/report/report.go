@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -177,7 +178,11 @@ func NodeScores(w io.Writer, view *engine.View) error {
 	for u := range view.Graph.All() {
 		row = append(row[:0], view.Graph.ID(u), view.Graph.GroupName(view.Graph.Group(u)))
 		for _, values := range columns {
-			row = append(row, number(values[u]))
+			if math.IsNaN(values[u]) {
+				row = append(row, "")
+			} else {
+				row = append(row, number(values[u]))
+			}
 		}
 		out.row(row...)
 	}

@@ -50,7 +50,10 @@ func writeResultTable(w io.Writer, result algos.Result) error {
 	}
 	title := fmt.Sprintf("\nGoal %s (%s)", Printable(result.Goal), result.Method)
 	if result.Group != "" {
-		title += fmt.Sprintf(" for group %s, target %.6g", Printable(result.Group), result.Target)
+		title += " for group " + Printable(result.Group)
+	}
+	if result.Target != 0 {
+		title += fmt.Sprintf(", target %.6g", result.Target)
 	}
 	title += fmt.Sprintf(": %.6g before, %.6g after", result.Before, result.After)
 	if result.Stopped != "" {

@@ -8,22 +8,14 @@ import random
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import igraph
 import networkit as nk
 import numpy as np
+from common import GRAPHS, ROOT, Edge, benchmark, milliseconds, read_edges, show
 
-ROOT = Path(__file__).resolve().parent.parent
-GRAPHS = ROOT.parent / "shared" / "data" / "graphs"
 ADD, REMOVE = nk.dynamics.GraphEventType.EDGE_ADDITION, nk.dynamics.GraphEventType.EDGE_REMOVAL
-Edge = tuple[int, int]
-
-
-def read_edges(name: str) -> list[Edge]:
-    with open(GRAPHS / name / "edges.csv", newline="") as file:
-        return [(int(row["source"]), int(row["target"])) for row in csv.DictReader(file)]
 
 
 def without(edges: list[Edge], held: list[Edge]) -> nk.Graph:
@@ -31,12 +23,6 @@ def without(edges: list[Edge], held: list[Edge]) -> nk.Graph:
     for u, v in sorted(set(edges) - set(held)):
         graph.addEdge(u, v)
     return graph
-
-
-def milliseconds(call: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    call()
-    return 1000 * (time.perf_counter() - start)
 
 
 def resident_mb() -> float:
@@ -53,10 +39,7 @@ def mean_update(graph: nk.Graph, peer: nk.centrality.DynBetweenness, held: list[
 
 def ours(name: str, held: list[Edge], pairs: int = 0) -> dict[str, float]:
     settings = {"PEER_GRAPH": name, "PEER_PAIRS": str(pairs), "PEER_EDGES": json.dumps([[str(u), str(v)] for u, v in held])}
-    command = ["go", "test", "./incremental/betweenness", "-run", "^$", "-bench", "AgainstPeers", "-benchtime", "1x"]
-    output = subprocess.check_output(command, cwd=ROOT, env=os.environ | settings, text=True)
-    words = next(line for line in output.splitlines() if line.startswith("Benchmark")).split()[2:]
-    return dict(zip(words[1::2], map(float, words[::2]), strict=True))
+    return benchmark("./incremental/betweenness", "AgainstPeers", settings)
 
 
 def our_scores(name: str, nodes: int, pairs: int, seed: int) -> np.ndarray:
@@ -67,10 +50,6 @@ def our_scores(name: str, nodes: int, pairs: int, seed: int) -> np.ndarray:
         for row in csv.DictReader(file):
             scores[int(row["id"])] = float(row["betweenness"])
     return scores
-
-
-def show(work: str, mine: float, theirs: float) -> None:
-    print(f"{work:58} fairsync {mine:9.4g}  peer {theirs:9.4g}  ratio {theirs / mine:.1f}", flush=True)
 
 
 def race_exact(name: str) -> None:
