@@ -109,14 +109,36 @@ func (t *text) Set(value string) error {
 	return nil
 }
 
-// goalFlags declares the options of some kinds of goal.
+// goalFlags declares the options of some kinds of goal. Where kinds differ on an option,
+// its help has a line for each.
 func goalFlags(flags *pflag.FlagSet, kinds ...string) {
+	owners, lines, differ := map[string]*flag.Flag{}, map[string][]string{}, map[string]bool{}
 	for _, kind := range kinds {
 		goals.Flags(kind).VisitAll(func(f *flag.Flag) {
 			if value := text(f.DefValue); flags.Lookup(f.Name) == nil {
 				flags.Var(&value, f.Name, f.Usage)
+				owners[f.Name] = f
+			}
+			line := kind + ": " + f.Usage
+			if f.DefValue != "" {
+				line += " (default " + f.DefValue + ")"
+			}
+			if first := owners[f.Name]; first != nil {
+				lines[f.Name] = append(lines[f.Name], strings.ReplaceAll(line, "`", ""))
+				differ[f.Name] = differ[f.Name] || f.Usage != first.Usage || f.DefValue != first.DefValue
 			}
 		})
+	}
+	for name, own := range lines {
+		if f := flags.Lookup(name); differ[name] {
+			f.Usage, f.DefValue = strings.Join(own, "\n"), ""
+		} else if len(own) < len(kinds) {
+			var users []string
+			for _, line := range own {
+				users = append(users, line[:strings.Index(line, ":")])
+			}
+			f.Usage = strings.Join(users, ", ") + ": " + f.Usage
+		}
 	}
 }
 

@@ -43,6 +43,9 @@ SIGINT or SIGTERM saves the state, prints the report and exits 0.`,
 				return usageError{err}
 			}
 			r.Engine.Metrics.Seed = c.seed
+			for _, goal := range r.Goals {
+				r.Engine.Metrics.Goals = append(r.Engine.Metrics.Goals, goal.Kind)
+			}
 			if err = c.Run(cmd.Context(), r); !r.Once && cmd.Context().Err() != nil && errors.Is(err, context.Canceled) {
 				return nil // stopping a service that was still starting is a clean stop too
 			}

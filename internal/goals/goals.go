@@ -12,12 +12,14 @@ import (
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/algos/access"
+	"github.com/fairsync/fairsync/algos/bridge"
 	"github.com/fairsync/fairsync/algos/pagerank"
 	"github.com/fairsync/fairsync/connector/files"
 )
 
 var registry = map[string]kind{
 	"access":   {"Narrow the gaps between groups in access to information", func() algos.Goal { return new(access.Goal) }},
+	"bridge":   {"Shorten the random walks from one group to the others", func() algos.Goal { return new(bridge.Goal) }},
 	"pagerank": {"Raise a group's share of PageRank to its fair share", func() algos.Goal { return new(pagerank.Goal) }},
 }
 
@@ -34,7 +36,7 @@ func Summary(kind string) string { return registry[kind].summary }
 
 // A Goal is a named goal with all its options.
 type Goal struct {
-	Name string
+	Name, Kind string
 	// Optional says that nobody asked for it, so its failure does not fail a run.
 	Optional bool
 	Seed     uint64
@@ -65,7 +67,7 @@ func New(name, kind string, shared, own map[string]string) (*Goal, error) {
 	if !ok {
 		return nil, fmt.Errorf("there is no goal %q; choose from %s", kind, strings.Join(Kinds(), ", "))
 	}
-	g := &Goal{Name: name, goal: k.create()}
+	g := &Goal{Name: name, Kind: kind, goal: k.create()}
 	flags, options := g.flags(), map[string]string{}
 	for option, value := range shared {
 		if flags.Lookup(option) != nil {

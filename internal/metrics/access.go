@@ -18,7 +18,7 @@ func newAccess(_ *graph.View, s Settings) (Tracker, error) {
 		measure: func(ctx context.Context, g *graph.View, earlier *access.Measurement) (*access.Measurement, error) {
 			return access.Measure(ctx, g, s.Seed, earlier)
 		},
-		summary: describeAccess, columns: accessColumns,
+		summary: describeAccess, column: "resistance", score: (*access.Measurement).NodeResistance,
 	}, nil
 }
 
@@ -62,16 +62,6 @@ func describeAccess(m *access.Measurement, err error, age time.Duration) Summary
 		}
 	}
 	return a
-}
-
-func accessColumns(g *graph.View, m *access.Measurement) []Column {
-	values := slices.Repeat([]float64{math.NaN()}, g.Slots())
-	for u := 0; u < len(values) && m != nil; u++ {
-		if x, ok := m.NodeResistance(graph.Node(u)); ok {
-			values[u] = x
-		}
-	}
-	return []Column{{"resistance", values}}
 }
 
 func withError(value, err float64) string {

@@ -16,6 +16,7 @@ import (
 // registry has every metric under its name in --metrics and in the report.
 var registry = map[string]func(*graph.View, Settings) (Tracker, error){
 	"access":      newAccess,
+	"bridge":      newBridge,
 	"pagerank":    newPageRank,
 	"betweenness": newBetweenness,
 	"forest":      newForests,
@@ -32,6 +33,8 @@ type Settings struct {
 	Betweenness betweenness.Options
 	// Live says that events will follow, and that goals will start from the trackers.
 	Live bool
+	// Goals lists the kinds of those goals.
+	Goals []string
 }
 
 // A Tracker keeps one metric current. Only the graph's writer calls it.

@@ -2,6 +2,8 @@ package metrics
 
 import (
 	"context"
+	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -15,7 +17,8 @@ type refreshed[T any] struct {
 	measure func(ctx context.Context, g *graph.View, earlier *T) (*T, error)
 	// summary is given either a result or an error.
 	summary func(result *T, err error, age time.Duration) Summary
-	columns func(g *graph.View, result *T) []Column
+	column  string
+	score   func(result *T, u graph.Node) (float64, bool)
 
 	version int // of the graph; only its writer changes this
 
@@ -81,10 +84,13 @@ func (r *refreshed[T]) Read(g *graph.View) Reading {
 			return r.summary(m.result, m.err, age)
 		},
 		Columns: func() []Column {
-			if r.columns == nil {
-				return nil
+			m, values := r.current(context.Background(), g, version, at), slices.Repeat([]float64{math.NaN()}, g.Slots())
+			for u := 0; u < len(values) && m.err == nil; u++ {
+				if x, ok := r.score(m.result, graph.Node(u)); ok {
+					values[u] = x
+				}
 			}
-			return r.columns(g, r.current(context.Background(), g, version, at).result)
+			return []Column{{r.column, values}}
 		},
 		Refresh: func(ctx context.Context) { r.current(ctx, g, version, at) },
 	}
