@@ -56,7 +56,7 @@ func (g *Goal) Flags(flags *flag.FlagSet) {
 	flags.Float64Var(g.Lambda, "lambda", *g.Lambda, "`WEIGHT` of fairness against overall resistance, from 0 to 1")
 	flags.StringVar(&g.Method, "method", g.Method, "`NAME` of the method: "+options.List(methods))
 	flags.Var(options.Positive(&g.Epsilon), "epsilon", "relative `ERROR` of the hull method's distances")
-	flags.IntVar(&g.Memory, "memory", g.Memory, "`MIB` that a dense method or the hull's sketch may take")
+	flags.Var(options.Count(&g.Memory), "memory", "`MIB` that a dense method or the hull's sketch may take")
 }
 
 // Check returns why the options are wrong, or nil.

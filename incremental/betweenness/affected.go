@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fairsync/fairsync/internal/parallel"
+	"github.com/fairsync/fairsync/internal/shortest"
 )
 
 const bucketBits = 9
@@ -29,28 +30,28 @@ func (s *sieve) enter(place int, p *pair, present bool) {
 	if present {
 		value = mask
 	}
-	for _, stop := range p.stops {
-		word := &s.row(stop.node)[place/64]
+	for _, stop := range p.Stops {
+		word := &s.row(stop.Node)[place/64]
 		*word = *word&^mask | value
 	}
 }
 
 // markCut marks the pairs whose shortest paths use an edge.
 func (s *sampled) markCut(e edit) {
-	others := s.sieve.row(e.v)
-	for i, word := range s.sieve.row(e.u) {
+	others := s.sieve.row(e.V)
+	for i, word := range s.sieve.row(e.U) {
 		for word &= others[i]; word != 0; word &= word - 1 {
-			if place := 64*i + bits.TrailingZeros64(word); !s.isStale[place] && s.pairs[place].uses(e) {
+			if place := 64*i + bits.TrailingZeros64(word); !s.isStale[place] && uses(&s.pairs[place], e) {
 				s.markStale(place)
 			}
 		}
 	}
 }
 
-func (p *pair) uses(e edit) bool {
-	u := slices.IndexFunc(p.stops, func(s stop) bool { return s.node == e.u })
-	v := slices.IndexFunc(p.stops, func(s stop) bool { return s.node == e.v })
-	return u >= 0 && v >= 0 && p.stops[u].step != p.stops[v].step
+func uses(p *pair, e edit) bool {
+	u := slices.IndexFunc(p.Stops, func(s shortest.Stop) bool { return s.Node == e.U })
+	v := slices.IndexFunc(p.Stops, func(s shortest.Stop) bool { return s.Node == e.V })
+	return u >= 0 && v >= 0 && p.Stops[u].Step != p.Stops[v].Step
 }
 
 // markShortened marks the pairs to which a new edge gives a path no longer than
@@ -58,15 +59,15 @@ func (p *pair) uses(e edit) bool {
 // it is cheaper to search the pairs that are still in doubt.
 func (s *sampled) markShortened(e edit) (steps int) {
 	u, v := &s.rulers[0], &s.rulers[1]
-	u.start(s.links, e.u)
-	v.start(s.links, e.v)
+	u.start(s.Links, e.U)
+	v.start(s.Links, e.V)
 	doubtful := s.doubtful[:0]
 	for i := range s.pairs {
-		if s.pairs[i].distance > 0 && !s.isStale[i] {
+		if s.pairs[i].Distance > 0 && !s.isStale[i] {
 			doubtful = append(doubtful, int32(i))
 		}
 	}
-	for steps = len(s.of) / 4; len(u.front)+len(v.front) > 0 && u.cost()+v.cost() < len(doubtful)*s.pairCost; {
+	for steps = len(s.Of) / 4; len(u.front)+len(v.front) > 0 && u.cost()+v.cost() < len(doubtful)*s.pairCost; {
 		// Sifting is not worth it after levels that cost less than it does.
 		for spent := 0; ; {
 			spent += u.cost() + v.cost() + 1
@@ -82,8 +83,8 @@ func (s *sampled) markShortened(e edit) (steps int) {
 			}
 		}
 		doubtful = slices.DeleteFunc(doubtful, func(i int32) bool {
-			a, b := s.pairs[i].ends[0], s.pairs[i].ends[1]
-			return min(u.atLeast(a)+v.atLeast(b), v.atLeast(a)+u.atLeast(b)) >= int64(s.pairs[i].distance)
+			a, b := s.pairs[i].Ends[0], s.pairs[i].Ends[1]
+			return min(u.atLeast(a)+v.atLeast(b), v.atLeast(a)+u.atLeast(b)) >= int64(s.pairs[i].Distance)
 		})
 	}
 	for _, i := range doubtful {

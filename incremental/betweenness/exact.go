@@ -5,9 +5,14 @@ import (
 	"slices"
 
 	"github.com/fairsync/fairsync/internal/parallel"
+	"github.com/fairsync/fairsync/internal/shortest"
 )
 
 const (
+	// lanes is how many parts sources are split into. It is fixed so that sums are
+	// taken in the same order on any machine.
+	lanes = 16
+
 	unreachable = math.MaxUint16
 	// pairBytes is the memory of one ordered pair's distance and path count.
 	pairBytes = 10
@@ -17,7 +22,7 @@ const (
 
 // exact keeps true scores. Its tables are built only once edits come a few at a time.
 type exact struct {
-	*links
+	*shortest.Links
 	scores []float64
 	// tabulate says that the tables are allowed, and tabled that they are current.
 	tabulate, tabled bool
@@ -30,30 +35,30 @@ type exact struct {
 	edits    int // since the last rebuild
 }
 
-func newExact(l *links, tabulate bool) *exact {
-	e := &exact{links: l, tabulate: tabulate}
+func newExact(l *shortest.Links, tabulate bool) *exact {
+	e := &exact{Links: l, tabulate: tabulate}
 	e.rebuild(false)
 	return e
 }
 
 func (e *exact) rebuild(tables bool) {
-	var keep func(node, *search)
+	var keep func(node, *shortest.Search)
 	if tables {
 		e.grow()
-		keep = func(source node, s *search) {
-			for v, depth := range s.depth {
+		keep = func(source node, s *shortest.Search) {
+			for v, depth := range s.Depth {
 				e.distance[source][v] = uint16(depth) // -1 becomes unreachable
 			}
-			copy(e.paths[source], s.paths)
+			copy(e.paths[source], s.Paths)
 		}
 	}
-	e.scores, e.inRange = brandes(e.links, keep)
+	e.scores, e.inRange = shortest.Brandes(e.Links, keep)
 	e.tabled, e.edits = tables && e.inRange, 0
 }
 
 // grow makes the tables cover every node, with some to spare. New nodes are isolated.
 func (e *exact) grow() {
-	n := len(e.of)
+	n := len(e.Of)
 	if e.scores = append(e.scores, make([]float64, n-len(e.scores))...); n <= len(e.distance) {
 		return
 	}
@@ -74,18 +79,18 @@ func (e *exact) update(edits []edit) {
 	if e.tabled {
 		e.grow()
 	}
-	e.scores = append(e.scores, make([]float64, len(e.of)-len(e.scores))...)
+	e.scores = append(e.scores, make([]float64, len(e.Of)-len(e.scores))...)
 	for i, next := range edits {
 		// A repair's steps are scattered, and take about four times as long as a search's.
-		few := 4*(len(edits)-i)*max(e.editCost, e.size()) <= len(e.of)*e.size() || len(edits) == 1
+		few := 4*(len(edits)-i)*max(e.editCost, e.Size()) <= len(e.Of)*e.Size() || len(edits) == 1
 		if !few || !e.tabled || e.edits >= editsPerRebuild {
-			e.apply(edits[i:]...)
+			e.Apply(edits[i:]...)
 			e.editCost -= e.editCost / 16 // so that one dear edit is not believed for ever
 			e.rebuild(few && e.tabulate && e.inRange)
 			return
 		}
 		if e.repair(next); !e.inRange {
-			e.apply(edits[i+1:]...)
+			e.Apply(edits[i+1:]...)
 			e.rebuild(false)
 			return
 		}
@@ -96,8 +101,8 @@ func (e *exact) update(edits []edit) {
 // each end of the edge, so the smaller of those two sides supplies the sources.
 func (e *exact) repair(change edit) {
 	var sides [2][]node
-	for s := range node(len(e.of)) {
-		if du, dv := e.distance[change.u][s], e.distance[change.v][s]; du < dv {
+	for s := range node(len(e.Of)) {
+		if du, dv := e.distance[change.U][s], e.distance[change.V][s]; du < dv {
 			sides[0] = append(sides[0], s)
 		} else if dv < du {
 			sides[1] = append(sides[1], s)
@@ -105,13 +110,13 @@ func (e *exact) repair(change edit) {
 	}
 	sources := sides[0]
 	if len(sides[1]) < len(sources) {
-		sources, change.u, change.v = sides[1], change.v, change.u
+		sources, change.U, change.V = sides[1], change.V, change.U
 	}
 	// The edge is in the lists throughout, and is passed over where it does not count.
-	if change.add {
-		e.apply(change)
+	if change.Add {
+		e.Apply(change)
 	}
-	beyond, used := slices.Clone(e.distance[change.v]), min(lanes, 1+len(sources)/32)
+	beyond, used := slices.Clone(e.distance[change.V]), min(lanes, 1+len(sources)/32)
 	parallel.Each(used, func(lane int) {
 		if e.workers[lane] == nil {
 			e.workers[lane] = &repairer{exact: e}
@@ -125,8 +130,8 @@ func (e *exact) repair(change edit) {
 		}
 		steps, e.inRange = steps+w.steps, e.inRange && !w.overflowed
 	}
-	if !change.add {
-		e.apply(change)
+	if !change.Add {
+		e.Apply(change)
 	}
 	e.editCost, e.edits = e.editCost+(steps-e.editCost)/8, e.edits+1
 }

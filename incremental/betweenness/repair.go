@@ -1,5 +1,7 @@
 package betweenness
 
+import "github.com/fairsync/fairsync/internal/shortest"
+
 // repairer redoes the pairs that an edit of the edge u–v affects, for sources nearer
 // to u. For each source it takes back the credit of the affected targets, finds
 // their new distances from their unaffected neighbours, and credits them again.
@@ -20,7 +22,7 @@ type repairer struct {
 }
 
 func (r *repairer) run(change edit, fromV []uint16, sources []node) {
-	if n := len(r.of); len(r.gains) != n {
+	if n := len(r.Of); len(r.gains) != n {
 		r.gains, r.affected, r.flow, r.levels = make([]float64, n), make([]bool, n), make([]float64, n), make([][]node, n+1)
 	}
 	clear(r.gains)
@@ -28,9 +30,9 @@ func (r *repairer) run(change edit, fromV []uint16, sources []node) {
 	for _, source := range sources {
 		r.distance, r.paths = r.exact.distance[source], r.exact.paths[source]
 		r.findTargets(fromV)
-		r.credit(-1, !r.add)
-		r.measure(r.add)
-		r.credit(+1, r.add)
+		r.credit(-1, !r.Add)
+		r.measure(r.Add)
+		r.credit(+1, r.Add)
 		for _, t := range r.targets {
 			r.exact.distance[t][source], r.exact.paths[t][source], r.affected[t] = r.distance[t], r.paths[t], false
 		}
@@ -39,12 +41,12 @@ func (r *repairer) run(change edit, fromV []uint16, sources []node) {
 
 // findTargets lists the nodes that the edge leads to by a shortest path, or would.
 func (r *repairer) findTargets(fromV []uint16) {
-	viaEdge := int(r.distance[r.u]) + 1
-	r.targets, r.affected[r.v] = append(r.targets[:0], r.v), true
+	viaEdge := int(r.distance[r.U]) + 1
+	r.targets, r.affected[r.V] = append(r.targets[:0], r.V), true
 	for i := 0; i < len(r.targets); i++ {
 		t := r.targets[i]
-		r.steps += len(r.of[t])
-		for _, w := range r.of[t] {
+		r.steps += len(r.Of[t])
+		for _, w := range r.Of[t] {
 			if viaEdge+int(fromV[w]) <= int(r.distance[w]) && !r.affected[w] {
 				r.targets, r.affected[w] = append(r.targets, w), true
 			}
@@ -54,10 +56,10 @@ func (r *repairer) findTargets(fromV []uint16) {
 
 // neighbours returns w's list, and the one to pass over if the edge does not count.
 func (r *repairer) neighbours(w node, withEdge bool) ([]node, node) {
-	if r.steps += len(r.of[w]); w == r.v && !withEdge {
-		return r.of[w], r.u
+	if r.steps += len(r.Of[w]); w == r.V && !withEdge {
+		return r.Of[w], r.U
 	}
-	return r.of[w], -1
+	return r.Of[w], -1
 }
 
 // credit sends one unit from each target back along the shortest paths.
@@ -117,8 +119,8 @@ func (r *repairer) measure(withEdge bool) {
 			if int(r.distance[t]) != d { // it was found nearer since
 				continue
 			}
-			r.overflowed, r.steps = r.overflowed || r.paths[t] > maxPaths, r.steps+len(r.of[t])
-			for _, w := range r.of[t] {
+			r.overflowed, r.steps = r.overflowed || r.paths[t] > shortest.MaxPaths, r.steps+len(r.Of[t])
+			for _, w := range r.Of[t] {
 				if !r.affected[w] || int(r.distance[w]) <= d {
 					continue
 				}

@@ -1,10 +1,12 @@
 package betweenness
 
+import "github.com/fairsync/fairsync/internal/shortest"
+
 // ruler measures distances from one node, a level at a time. Once a level has many
 // edges, it is cheaper to let each unreached node look for one neighbour in it
 // (Beamer, Asanović and Patterson's direction-optimising search).
 type ruler struct {
-	*links
+	*shortest.Links
 	depth        []int32 // apart if not reached
 	radius       int32
 	front, spare []node
@@ -12,13 +14,13 @@ type ruler struct {
 	unseen       int // the nodes and edges beyond it
 }
 
-func (r *ruler) start(l *links, from node) {
-	r.depth = append(r.depth, make([]int32, len(l.of)-len(r.depth))...)
+func (r *ruler) start(l *shortest.Links, from node) {
+	r.depth = append(r.depth, make([]int32, len(l.Of)-len(r.depth))...)
 	for u := range r.depth {
-		r.depth[u] = apart
+		r.depth[u] = shortest.Apart
 	}
-	r.links, r.radius, r.depth[from], r.front = l, 0, 0, append(r.front[:0], from)
-	r.volume, r.unseen = len(l.of[from]), l.size()-len(l.of[from])
+	r.Links, r.radius, r.depth[from], r.front = l, 0, 0, append(r.front[:0], from)
+	r.volume, r.unseen = len(l.Of[from]), l.Size()-len(l.Of[from])
 }
 
 // atLeast returns u's distance, or a bound below it if u has not been reached.
@@ -39,8 +41,8 @@ func (r *ruler) step() {
 	depth, next := r.depth, r.spare[:0]
 	if r.looksBack() {
 		for u, d := range depth {
-			for i := 0; d == apart && i < len(r.of[u]); i++ {
-				if depth[r.of[u][i]] == r.radius {
+			for i := 0; d == shortest.Apart && i < len(r.Of[u]); i++ {
+				if depth[r.Of[u][i]] == r.radius {
 					depth[u], next = r.radius+1, append(next, node(u))
 					break
 				}
@@ -48,8 +50,8 @@ func (r *ruler) step() {
 		}
 	} else {
 		for _, u := range r.front {
-			for _, v := range r.of[u] {
-				if depth[v] == apart {
+			for _, v := range r.Of[u] {
+				if depth[v] == shortest.Apart {
 					depth[v], next = r.radius+1, append(next, v)
 				}
 			}
@@ -57,7 +59,7 @@ func (r *ruler) step() {
 	}
 	r.volume = 0
 	for _, u := range next {
-		r.volume += len(r.of[u])
+		r.volume += len(r.Of[u])
 	}
 	r.front, r.spare, r.radius, r.unseen = next, r.front, r.radius+1, r.unseen-r.volume
 }

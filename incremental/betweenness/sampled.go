@@ -8,6 +8,7 @@ import (
 
 	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/internal/parallel"
+	"github.com/fairsync/fairsync/internal/shortest"
 )
 
 const (
@@ -21,7 +22,7 @@ const (
 // sampled keeps the shortest paths of random pairs. Both ends are uniform over the
 // nodes and independent, so a pair may be one node twice; that counts for nothing.
 type sampled struct {
-	*links
+	*shortest.Links
 	g      *graph.View
 	random *rand.Rand
 	budget int
@@ -33,22 +34,22 @@ type sampled struct {
 	stale    []int // pairs to search again
 	isStale  []bool
 	doubtful []int32
-	meeters  []meeter
+	meeters  []shortest.Meeter
 	rulers   [2]ruler
 	pairCost int // the mean steps of a search
 }
 
-func newSampled(g *graph.View, l *links, o Options) *sampled {
+func newSampled(g *graph.View, l *shortest.Links, o Options) *sampled {
 	s := &sampled{
-		links: l, g: g, random: rand.New(rand.NewPCG(o.Seed, 0)), budget: o.Memory,
-		pairs: make([]pair, min(o.Pairs, max(o.Memory/pairMemory, minPairs))), present: make([]bool, g.Slots()), meeters: make([]meeter, runtime.GOMAXPROCS(0)),
+		Links: l, g: g, random: rand.New(rand.NewPCG(o.Seed, 0)), budget: o.Memory,
+		pairs: make([]pair, min(o.Pairs, max(o.Memory/pairMemory, minPairs))), present: make([]bool, g.Slots()), meeters: make([]shortest.Meeter, runtime.GOMAXPROCS(0)),
 	}
 	for u := range g.All() {
 		s.present[u] = true
 	}
 	draw := s.drawer()
 	for i := range s.pairs {
-		s.pairs[i].ends = [2]node{draw(), draw()}
+		s.pairs[i].Ends = [2]node{draw(), draw()}
 	}
 	s.sieve, s.isStale, s.bytes = newSieve(len(s.pairs)), make([]bool, len(s.pairs)), pairMemory*len(s.pairs)
 	s.markAll()
@@ -77,10 +78,10 @@ func (s *sampled) drawer() func() node {
 
 func (s *sampled) update(changes []graph.Change, edits []edit) {
 	s.moveEnds(changes)
-	s.apply(edits...)
+	s.Apply(edits...)
 	resample, steps := len(s.pairs)*s.pairCost, 0
 	for i, e := range edits {
-		if e.add {
+		if e.Add {
 			steps += s.markShortened(e)
 		} else {
 			s.markCut(e)
@@ -113,12 +114,12 @@ func (s *sampled) moveEnds(changes []graph.Change) {
 	}
 	draw := s.drawer()
 	for i := range s.pairs {
-		for side, end := range s.pairs[i].ends {
+		for side, end := range s.pairs[i].Ends {
 			if end == graph.NoNode || !s.present[end] {
-				s.pairs[i].ends[side] = draw()
+				s.pairs[i].Ends[side] = draw()
 				s.markStale(i)
 			} else if place := s.random.IntN(s.g.Nodes()); place < len(newcomers) {
-				s.pairs[i].ends[side] = newcomers[place]
+				s.pairs[i].Ends[side] = newcomers[place]
 				s.markStale(i)
 			}
 		}
@@ -140,7 +141,7 @@ func (s *sampled) markAll() {
 // forget drops a pair's paths.
 func (s *sampled) forget(i int) {
 	s.sieve.enter(i, &s.pairs[i], false)
-	s.bytes, s.pairs[i].stops = s.bytes-stopBytes*len(s.pairs[i].stops), nil
+	s.bytes, s.pairs[i].Stops = s.bytes-stopBytes*len(s.pairs[i].Stops), nil
 }
 
 // searchStale searches each marked pair once. If paths outgrow the memory budget,
@@ -159,17 +160,17 @@ func (s *sampled) searchStale() {
 		workers := s.meeters[:min(len(s.meeters), 1+len(block)/8)]
 		parallel.Each(len(workers), func(lane int) {
 			m := &workers[lane]
-			m.links, m.steps = s.links, 0
+			m.Links, m.Steps = s.Links, 0
 			for i := lane; i < len(block); i += len(workers) {
-				m.search(&s.pairs[block[i]])
+				m.Search(&s.pairs[block[i]])
 			}
 		})
 		for i := range workers {
-			steps += workers[i].steps
+			steps += workers[i].Steps
 		}
 		for _, i := range block {
 			s.sieve.enter(i, &s.pairs[i], true)
-			s.bytes += stopBytes * len(s.pairs[i].stops)
+			s.bytes += stopBytes * len(s.pairs[i].Stops)
 		}
 		for last := len(s.pairs) - 1; s.bytes > s.budget && last >= minPairs; last-- {
 			s.forget(last)

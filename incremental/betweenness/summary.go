@@ -38,17 +38,17 @@ func (s *Scores) Summarise(g *graph.View) Summary {
 		}
 	}
 	weights := giniWeights(g, values)
-	if summary.Gini = floats.Dot(weights, values) / total; s.pairs == nil {
+	if summary.Gini = floats.Dot(weights, values) / total; s.sample() == nil {
 		return summary
 	}
-	high, highError := ratio(s.pairs, func(_ int, u node) float64 { return weights[u] })
-	half := len(s.pairs) / 2
-	others := [2][]float64{giniWeights(g, smoothed(g, s.pairs[half:])), giniWeights(g, smoothed(g, s.pairs[:half]))}
-	low, lowError := ratio(s.pairs, func(i int, u node) float64 { return others[min(i/half, 1)][u] })
+	high, highError := ratio(s.sample(), func(_ int, u node) float64 { return weights[u] })
+	half := len(s.sample()) / 2
+	others := [2][]float64{giniWeights(g, smoothed(g, s.sample()[half:])), giniWeights(g, smoothed(g, s.sample()[:half]))}
+	low, lowError := ratio(s.sample(), func(i int, u node) float64 { return others[min(i/half, 1)][u] })
 	low, high = max(min(low, high)-lowError, 0), min(high+highError, 1)
 	summary.Gini, summary.GiniError = (low+high)/2, (high-low)/2
 	for group := range graph.Group(g.Groups()) {
-		_, spread := ratio(s.pairs, func(_ int, u node) float64 {
+		_, spread := ratio(s.sample(), func(_ int, u node) float64 {
 			if g.Group(u) == group {
 				return 1
 			}
@@ -61,7 +61,7 @@ func (s *Scores) Summarise(g *graph.View) Summary {
 
 // nothingBetween has a Gini of 0. From a sample, any other is possible too.
 func (s *Scores) nothingBetween() Summary {
-	if s.pairs == nil {
+	if s.sample() == nil {
 		return Summary{}
 	}
 	return Summary{GiniError: 1}
@@ -105,9 +105,9 @@ func smoothed(g *graph.View, pairs []pair) []float64 {
 func ratio(pairs []pair, weight func(i int, u node) float64) (value, halfWidth float64) {
 	parts, wholes := make([]float64, len(pairs)), make([]float64, len(pairs))
 	for i := range pairs {
-		for _, s := range pairs[i].stops {
-			parts[i] += weight(i, s.node) * float64(s.fraction)
-			wholes[i] += float64(s.fraction)
+		for _, s := range pairs[i].Stops {
+			parts[i] += weight(i, s.Node) * float64(s.Fraction)
+			wholes[i] += float64(s.Fraction)
 		}
 	}
 	total := floats.Sum(wholes)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/shortest"
 )
 
 const maxPairs = 100_000_000
@@ -42,7 +43,7 @@ func (o Options) Check() error {
 type Tracker struct {
 	g       *graph.View
 	options Options
-	links   *links
+	links   *shortest.Links
 	// One of these is set.
 	exact   *exact
 	sampled *sampled
@@ -54,7 +55,7 @@ func New(g *graph.View, options Options) (*Tracker, error) {
 		return nil, err
 	}
 	options.Memory, options.Pairs = cmp.Or(options.Memory, 256<<20), cmp.Or(options.Pairs, 10_000)
-	t := &Tracker{g: g, options: options, links: newLinks(g)}
+	t := &Tracker{g: g, options: options, links: shortest.NewLinks(g)}
 	t.start()
 	return t, nil
 }
@@ -74,11 +75,11 @@ func (t *Tracker) start() {
 
 // Update must be given all changes to the graph since the last call.
 func (t *Tracker) Update(changes []graph.Change) {
-	switch edits := t.links.pending(t.g, changes); {
+	switch edits := pending(t.links, t.g, changes); {
 	case t.sampled != nil:
 		t.sampled.update(changes, edits)
 	case t.exact.tabulate && !t.tablesFit():
-		t.links.apply(edits...)
+		t.links.Apply(edits...)
 		t.start()
 	default:
 		t.exact.update(edits)
@@ -86,37 +87,37 @@ func (t *Tracker) Update(changes []graph.Change) {
 }
 
 // Scores is an immutable snapshot of a tracker.
-type Scores struct {
-	values []float64 // if exact
-	pairs  []pair
-}
+type Scores shortest.Snapshot
+
+// sample is nil if the scores are exact.
+func (s *Scores) sample() []pair { return (*shortest.Snapshot)(s).Pairs() }
 
 // Snapshot takes time linear in the nodes if exact, and in the pairs if not.
 func (t *Tracker) Snapshot() *Scores {
 	if t.exact != nil {
-		return &Scores{values: t.exact.values()}
+		return (*Scores)(shortest.NewSnapshot(t.exact.values(), nil))
 	}
-	return &Scores{pairs: slices.Clone(t.sampled.pairs)}
+	return (*Scores)(shortest.NewSnapshot(nil, slices.Clone(t.sampled.pairs)))
 }
 
 // Pairs returns the size of the sample, or 0 if the scores are exact.
-func (s *Scores) Pairs() int { return len(s.pairs) }
+func (s *Scores) Pairs() int { return len(s.sample()) }
 
 // Values returns the score of each slot of g, the graph that the snapshot was taken
 // of. They are not normalised, and must not be modified.
 func (s *Scores) Values(g *graph.View) []float64 {
-	if s.pairs == nil {
-		return s.values
+	if s.sample() == nil {
+		return (*shortest.Snapshot)(s).Values()
 	}
 	n := float64(g.Nodes())
-	return sum(s.pairs, g.Slots(), n*n/2/float64(len(s.pairs)))
+	return sum(s.sample(), g.Slots(), n*n/2/float64(len(s.sample())))
 }
 
 func sum(pairs []pair, slots int, weight float64) []float64 {
 	values := make([]float64, slots)
 	for i := range pairs {
-		for _, s := range pairs[i].stops {
-			values[s.node] += weight * float64(s.fraction)
+		for _, s := range pairs[i].Stops {
+			values[s.Node] += weight * float64(s.Fraction)
 		}
 	}
 	return values

@@ -18,6 +18,7 @@ import (
 	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/internal/generate"
 	"github.com/fairsync/fairsync/internal/graphtest"
+	"github.com/fairsync/fairsync/internal/shortest"
 )
 
 func track(t graphtest.Fataler, g *graph.View, options Options) *Tracker {
@@ -64,20 +65,20 @@ func requireExact(t graphtest.Fataler, g *graph.View, tracker *Tracker) {
 // requireCurrent compares every sampled pair with a plain search of the graph as it is.
 func requireCurrent(t graphtest.Fataler, g *graph.View, tracker *Tracker) {
 	t.Helper()
-	l := newLinks(g)
-	s := newSearch(l)
+	l := shortest.NewLinks(g)
+	s := shortest.NewSearch(l)
 	for _, p := range tracker.sampled.pairs {
 		if g.Nodes() == 0 {
 			break
 		}
-		if !g.Has(p.ends[0]) || !g.Has(p.ends[1]) {
-			t.Fatalf("the pair %v is not in the graph", p.ends)
+		if !g.Has(p.Ends[0]) || !g.Has(p.Ends[1]) {
+			t.Fatalf("the pair %v is not in the graph", p.Ends)
 		}
 		want, got := make([]float64, g.Slots()), sum([]pair{p}, g.Slots(), 1)
-		s.run(l, p.ends[0])
-		s.creditSlowly(p.ends[1], func(u node, fraction float64) { want[u] = fraction })
-		if depth := s.depth[p.ends[1]]; !floats.EqualApprox(got, want, 1e-6) || p.distance != depth && (depth != -1 || p.distance != apart) {
-			t.Fatalf("the pair %v has %v at distance %d, want %v at %d", p.ends, got, p.distance, want, depth)
+		s.Run(l, p.Ends[0])
+		s.Send(shortest.Only(p.Ends[1]), func(u node, fraction float64) { want[u] = fraction })
+		if depth := s.Depth[p.Ends[1]]; !floats.EqualApprox(got, want, 1e-6) || p.Distance != depth && (depth != -1 || p.Distance != shortest.Apart) {
+			t.Fatalf("the pair %v has %v at distance %d, want %v at %d", p.Ends, got, p.Distance, want, depth)
 		}
 	}
 }
@@ -160,21 +161,21 @@ func TestPathCountsBeyondAFloat(t *testing.T) {
 // Opposite corners of this grid have about 2¹⁰⁵³ shortest paths between them.
 func TestPathCountsAcrossAGrid(t *testing.T) {
 	const side = 530
-	l := &links{of: make([][]node, side*side)}
+	l := &shortest.Links{Of: make([][]node, side*side)}
 	for u := range node(side * side) {
 		if u%side > 0 {
-			l.apply(edit{u - 1, u, true})
+			l.Apply(edit{U: u - 1, V: u, Add: true})
 		}
 		if u >= side {
-			l.apply(edit{u - side, u, true})
+			l.Apply(edit{U: u - side, V: u, Add: true})
 		}
 	}
-	corners := pair{ends: [2]node{0, side*side - 1}}
-	(&meeter{links: l}).search(&corners)
+	corners := pair{Ends: [2]node{0, side*side - 1}}
+	(&shortest.Meeter{Links: l}).Search(&corners)
 	// Every path has one node at each step, and half of them start along either edge.
 	shares := sum([]pair{corners}, side*side, 1)
-	if total := floats.Sum(shares); corners.distance != 2*side-2 || !(math.Abs(total-(2*side-3)) < 1e-3) || !(math.Abs(shares[1]-0.5) < 1e-6) {
-		t.Errorf("distance %d, %v nodes on a path, and %v of the paths through the first neighbour", corners.distance, total, shares[1])
+	if total := floats.Sum(shares); corners.Distance != 2*side-2 || !(math.Abs(total-(2*side-3)) < 1e-3) || !(math.Abs(shares[1]-0.5) < 1e-6) {
+		t.Errorf("distance %d, %v nodes on a path, and %v of the paths through the first neighbour", corners.Distance, total, shares[1])
 	}
 }
 
@@ -192,7 +193,7 @@ func TestSwitchesToSamplingAndKeepsToItsMemory(t *testing.T) {
 	requireCurrent(t, &g.View, tracker)
 	bytes := 0
 	for _, p := range tracker.sampled.pairs {
-		bytes += pairMemory + stopBytes*len(p.stops)
+		bytes += pairMemory + stopBytes*len(p.Stops)
 	}
 	if bytes > 100_000 || bytes < 50_000 {
 		t.Errorf("the sample takes %d bytes", bytes)
@@ -207,8 +208,8 @@ func TestEndsStayUniformAsNodesComeAndGo(t *testing.T) {
 	}
 	counts, statistic, want := map[node]float64{}, 0.0, 10_000/float64(g.Nodes())
 	for _, p := range tracker.sampled.pairs {
-		counts[p.ends[0]]++
-		counts[p.ends[1]]++
+		counts[p.Ends[0]]++
+		counts[p.Ends[1]]++
 	}
 	for u := range g.All() {
 		statistic += (counts[u] - want) * (counts[u] - want) / want
@@ -235,7 +236,7 @@ func TestErrorsCoverTheBiasOfSampling(t *testing.T) {
 			}
 		}
 		if missed > 4 {
-			t.Errorf("%d links: the errors missed %d times in 30", links, missed)
+			t.Errorf("%d Links: the errors missed %d times in 30", links, missed)
 		}
 	}
 }

@@ -12,15 +12,17 @@ import (
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/algos/access"
+	"github.com/fairsync/fairsync/algos/betweenness"
 	"github.com/fairsync/fairsync/algos/bridge"
 	"github.com/fairsync/fairsync/algos/pagerank"
 	"github.com/fairsync/fairsync/connector/files"
 )
 
 var registry = map[string]kind{
-	"access":   {"Narrow the gaps between groups in access to information", func() algos.Goal { return new(access.Goal) }},
-	"bridge":   {"Shorten the random walks from one group to the others", func() algos.Goal { return new(bridge.Goal) }},
-	"pagerank": {"Raise a group's share of PageRank to its fair share", func() algos.Goal { return new(pagerank.Goal) }},
+	"access":      {"Narrow the gaps between groups in access to information", func() algos.Goal { return new(access.Goal) }},
+	"betweenness": {"Spread betweenness more evenly over all nodes", func() algos.Goal { return new(betweenness.Goal) }},
+	"bridge":      {"Shorten the random walks from one group to the others", func() algos.Goal { return new(bridge.Goal) }},
+	"pagerank":    {"Raise a group's share of PageRank to its fair share", func() algos.Goal { return new(pagerank.Goal) }},
 }
 
 type kind struct {

@@ -8,13 +8,7 @@ import (
 
 	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/incremental/betweenness"
-)
-
-const (
-	// giniError is the relative error that a sample of no set size is enlarged to meet.
-	giniError = 0.028
-	// liveEdges is the size above which a run keeps its sample, and reports the larger error.
-	liveEdges = 1_000_000
+	"github.com/fairsync/fairsync/internal/gini"
 )
 
 type between struct {
@@ -46,7 +40,10 @@ type BetweennessGroup struct {
 
 func (b between) Read(g *graph.View) Reading {
 	kept := b.Snapshot()
-	read := sync.OnceValues(func() (*betweenness.Scores, betweenness.Summary) { return b.refine(g, kept) })
+	read := sync.OnceValues(func() (*betweenness.Scores, betweenness.Summary) {
+		options := b.settings.Betweenness
+		return gini.Refine(g, kept, options, options.Pairs != 0 || b.settings.Live && g.Edges() > gini.LiveEdges)
+	})
 	return Reading{
 		Summary: func() Summary {
 			scores, summary := read()
@@ -57,29 +54,6 @@ func (b between) Read(g *graph.View) Reading {
 			return []Column{{"betweenness", scores.Values(g)}}
 		},
 		Kept: kept,
-	}
-}
-
-// refine draws larger samples of its own until the Gini's error is met, or the memory is used up.
-func (b between) refine(g *graph.View, scores *betweenness.Scores) (*betweenness.Scores, betweenness.Summary) {
-	options := b.settings.Betweenness
-	fixed := options.Pairs != 0 || b.settings.Live && g.Edges() > liveEdges
-	for {
-		summary := scores.Summarise(g)
-		if fixed || summary.GiniError <= giniError*summary.Gini {
-			return scores, summary
-		}
-		options.Pairs = 4 * scores.Pairs()
-		// With that many pairs, or so few edges, being exact costs no more.
-		if options.Exact = options.Pairs > 100*g.Nodes() || g.Edges() < 5000; options.Exact {
-			options.Pairs = 0
-		}
-		larger, err := betweenness.New(g, options)
-		if err != nil { // the error that is stated is true either way
-			return scores, summary
-		}
-		scores = larger.Snapshot()
-		fixed = scores.Pairs() < options.Pairs
 	}
 }
 

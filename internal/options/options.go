@@ -33,6 +33,27 @@ func (p positive) Set(text string) error {
 	return nil
 }
 
+type count struct{ value *int }
+
+// Count is [Positive] for whole numbers.
+func Count(value *int) flag.Value { return count{value} }
+
+func (c count) String() string {
+	if c.value == nil || *c.value == 0 {
+		return ""
+	}
+	return strconv.Itoa(*c.value)
+}
+
+func (c count) Set(text string) error {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 {
+		return errors.New("not a whole number above 0")
+	}
+	*c.value = n
+	return nil
+}
+
 // DefaultMemory is the usual value of the memory option, in MiB.
 const DefaultMemory = 2048
 

@@ -1,48 +1,51 @@
-package betweenness
+package shortest
 
 import (
 	"math"
 	"slices"
 )
 
-const apart = math.MaxInt32
+// Apart is the distance between nodes that no path joins.
+const Apart = math.MaxInt32
 
-// pair is one sample: two nodes, and their shortest paths.
-type pair struct {
-	ends     [2]node
-	distance int32
-	stops    []stop // replaced, never changed, so that snapshots can have it too
+// A Pair is one sample: two nodes, and their shortest paths.
+type Pair struct {
+	Ends     [2]node
+	Distance int32
+	LogPaths float32 // the logarithm of their number
+	Stops    []Stop  // replaced, never changed, so that snapshots can have it too
 }
 
-// stop is a node of a pair's shortest paths.
-type stop struct {
-	node     node
-	step     int32   // its distance from the first end
-	fraction float32 // of the paths that pass through it; 0 at the ends
+// A Stop is a node of a pair's shortest paths.
+type Stop struct {
+	Node     node
+	Step     int32   // its distance from the first end
+	Fraction float32 // of the paths that pass through it; 0 at the ends
 }
 
-// meeter finds a pair's shortest paths by searching from both ends, always growing
+// A Meeter finds a pair's shortest paths by searching from both ends, always growing
 // the side with fewer edges to scan. On social graphs that visits very little.
-type meeter struct {
-	*links
+type Meeter struct {
+	*Links
+	Steps int // taken so far
+
 	// mark[u] is base + 2·depth + side for nodes of this search, and below base otherwise.
 	mark       []uint32
 	base, next uint32
 	paths      []float64
 	flow       []float64
-	steps      int
 
 	fronts  [2][]node
 	across  []uint64
 	touch   node
 	spare   []node
 	bridges [][2]node
-	found   []stop
-	slow    *search
+	found   []Stop
+	slow    *Search
 }
 
-func (m *meeter) begin() {
-	n := len(m.of)
+func (m *Meeter) begin() {
+	n := len(m.Of)
 	if m.next > math.MaxUint32-2*uint32(n)-8 {
 		m.mark, m.next = nil, 0
 	}
@@ -53,16 +56,17 @@ func (m *meeter) begin() {
 	m.base, m.bridges, m.found = m.next+2, m.bridges[:0], m.found[:0]
 }
 
-func (m *meeter) search(p *pair) {
-	p.distance, p.stops = 0, nil
-	if p.ends[0] == p.ends[1] {
+// Search fills in a pair from its ends.
+func (m *Meeter) Search(p *Pair) {
+	p.Distance, p.Stops = 0, nil
+	if p.Ends[0] == p.Ends[1] {
 		return
 	}
 	m.begin()
 	var depths [2]uint32
 	var volumes [2]int
-	for side, end := range p.ends {
-		m.mark[end], m.paths[end], m.fronts[side], volumes[side] = m.base+uint32(side), 1, append(m.fronts[side][:0], end), len(m.of[end])
+	for side, end := range p.Ends {
+		m.mark[end], m.paths[end], m.fronts[side], volumes[side] = m.base+uint32(side), 1, append(m.fronts[side][:0], end), len(m.Of[end])
 	}
 	side := 0
 	for len(m.bridges) == 0 && volumes[0] > 0 && volumes[1] > 0 {
@@ -70,27 +74,27 @@ func (m *meeter) search(p *pair) {
 			side = 1
 		}
 		depths[side]++
-		m.steps += volumes[side]
+		m.Steps += volumes[side]
 		volumes[side] = m.expand(side, m.base+2*depths[side]+uint32(side))
 	}
 	if m.next = m.base + 2*max(depths[0], depths[1]); len(m.bridges) == 0 {
-		p.distance = apart
+		p.Distance = Apart
 		return
 	}
-	p.distance = int32(depths[0] + depths[1])
+	p.Distance = int32(depths[0] + depths[1])
 	m.share(p)
-	p.stops = slices.Concat(m.found, []stop{{node: p.ends[0]}, {node: p.ends[1], step: p.distance}})
+	p.Stops = slices.Concat(m.found, []Stop{{Node: p.Ends[0]}, {Node: p.Ends[1], Step: p.Distance}})
 }
 
 // expand takes one side a level further, or finds the edges that join the sides. It
 // returns the edges of the new level.
-func (m *meeter) expand(side int, newMark uint32) (volume int) {
+func (m *Meeter) expand(side int, newMark uint32) (volume int) {
 	mark, base, next := m.mark, m.base, m.spare[:0]
 	if m.findBridges(side); len(m.bridges) > 0 {
 		return 0
 	}
 	for _, u := range m.fronts[side] {
-		for _, v := range m.of[u] {
+		for _, v := range m.Of[u] {
 			if seen := mark[v]; seen < base {
 				mark[v], m.paths[v], next = newMark, m.paths[u], append(next, v)
 			} else if seen == newMark {
@@ -99,7 +103,7 @@ func (m *meeter) expand(side int, newMark uint32) (volume int) {
 		}
 	}
 	for _, v := range next {
-		volume += len(m.of[v])
+		volume += len(m.Of[v])
 	}
 	m.fronts[side], m.spare = next, m.fronts[side]
 	return volume
@@ -107,7 +111,7 @@ func (m *meeter) expand(side int, newMark uint32) (volume int) {
 
 // findBridges lists the edges between the two fronts. Most of a search is this scan
 // at its last level, so it reads a bit set, which fits in the cache.
-func (m *meeter) findBridges(side int) {
+func (m *Meeter) findBridges(side int) {
 	across := m.across
 	for _, v := range m.fronts[1-side] {
 		across[v>>6] |= 1 << (v & 63)
@@ -115,10 +119,10 @@ func (m *meeter) findBridges(side int) {
 	for some := range slices.Chunk(m.fronts[side], 32) {
 		// Reading the start of each list first lets their cache misses overlap.
 		for _, u := range some {
-			m.touch += m.of[u][0]
+			m.touch += m.Of[u][0]
 		}
 		for _, u := range some {
-			for _, v := range m.of[u] {
+			for _, v := range m.Of[u] {
 				if across[v>>6]&(1<<(v&63)) != 0 {
 					m.bridges = append(m.bridges, [2]node{u, v})
 				}
@@ -131,15 +135,16 @@ func (m *meeter) findBridges(side int) {
 }
 
 // share splits one unit over the bridges, and sends it back to both ends.
-func (m *meeter) share(p *pair) {
+func (m *Meeter) share(p *Pair) {
 	total := 0.0
 	for _, b := range m.bridges {
 		total += m.paths[b[0]] * m.paths[b[1]]
 	}
-	if total > maxPaths {
+	if total > MaxPaths {
 		m.shareSlowly(p)
 		return
 	}
+	p.LogPaths = float32(math.Log(total))
 	queue := m.spare[:0]
 	send := func(u node, amount float64) {
 		if m.flow[u] == 0 {
@@ -158,14 +163,14 @@ func (m *meeter) share(p *pair) {
 		if m.flow[u] = 0; depth > 0 {
 			step := depth
 			if m.mark[u]&1 == 1 {
-				step = p.distance - depth
+				step = p.Distance - depth
 			}
-			m.found = append(m.found, stop{u, step, float32(flow)})
+			m.found = append(m.found, Stop{u, step, float32(flow)})
 		}
 		if depth > 1 {
-			m.steps += len(m.of[u])
+			m.Steps += len(m.Of[u])
 			nearer, found := m.mark[u]-2, 0.0
-			for _, v := range m.of[u] {
+			for _, v := range m.Of[u] {
 				if m.mark[v] != nearer {
 					continue
 				}
@@ -180,13 +185,30 @@ func (m *meeter) share(p *pair) {
 	m.spare = queue
 }
 
-func (m *meeter) shareSlowly(p *pair) {
-	if m.slow == nil || len(m.slow.depth) != len(m.of) || len(m.slow.next) <= m.arcs/2 {
-		m.slow = newSearch(m.links)
+func (m *Meeter) shareSlowly(p *Pair) {
+	if m.slow == nil || len(m.slow.Depth) != len(m.Of) {
+		m.slow = NewSearch(m.Links)
 	}
-	m.slow.run(m.links, p.ends[0])
-	m.slow.creditSlowly(p.ends[1], func(u node, fraction float64) {
-		m.found = append(m.found, stop{u, m.slow.depth[u], float32(fraction)})
+	m.slow.Run(m.Links, p.Ends[0])
+	p.LogPaths = float32(m.slow.LogPaths(p.Ends[1]))
+	m.slow.Send(Only(p.Ends[1]), func(u node, fraction float64) {
+		m.found = append(m.found, Stop{u, m.slow.Depth[u], float32(fraction)})
 	})
-	m.steps += m.size()
+	m.Steps += m.Size()
 }
+
+// A Snapshot is what a tracker knows at one moment: exact scores, or a sample. The
+// tracker's own type converts to it, so that goals can read pairs that users cannot.
+type Snapshot struct {
+	values []float64
+	pairs  []Pair
+}
+
+// NewSnapshot takes over one of its arguments. The other is nil.
+func NewSnapshot(values []float64, pairs []Pair) *Snapshot { return &Snapshot{values, pairs} }
+
+// Values returns the exact scores, or nil.
+func (s *Snapshot) Values() []float64 { return s.values }
+
+// Pairs returns the sample, or nil.
+func (s *Snapshot) Pairs() []Pair { return s.pairs }
