@@ -23,7 +23,7 @@ lint: $(TOOLS)/golangci-lint $(PYTHON)/shellcheck
 # An independent recomputation of what the binary reports. It is not part of this repository.
 accept: build $(PYTHON)/shellcheck
 	$(PYTHON)/pip install -q -r ../shared/acceptance/requirements.txt
-	env -u NEO4J_URI $(PYTHON)/python ../shared/acceptance/accept fairsync pagerank forest betweenness/audit betweenness/stream access bridge
+	env -u NEO4J_URI $(PYTHON)/python ../shared/acceptance/accept fairsync pagerank forest betweenness access bridge seeds
 
 bench:
 	go test -p 1 -run '^$$' -bench . ./graph ./incremental/...
@@ -33,9 +33,10 @@ bench:
 
 # NetworKit needs about 10 GB for this.
 peers: $(PYTHON)/shellcheck
-	$(PYTHON)/pip install -q igraph networkit scipy pyamg approx-chol matplotlib
+	$(PYTHON)/pip install -q igraph networkit scipy pyamg approx-chol matplotlib cynetdiff networkx
 	$(PYTHON)/python scripts/bench/solves.py
 	$(PYTHON)/python scripts/bench/betweenness.py
+	$(PYTHON)/python scripts/bench/cascades.py
 	$(PYTHON)/python scripts/bench/access_plot.py
 
 $(TOOLS)/golangci-lint:

@@ -7,6 +7,7 @@ type Action string
 const (
 	Add    Action = "add"    // link Source to Target
 	Rewire Action = "rewire" // the same, in place of Source's link to Replaces
+	Seed   Action = "seed"   // tell Source first
 )
 
 // A Recommendation is one edit. None undoes or replaces an earlier one of its set.
@@ -36,4 +37,28 @@ type Result struct {
 	// Stopped says why there are fewer recommendations than the budget.
 	Stopped         string           `json:"stopped,omitempty"`
 	Recommendations []Recommendation `json:"recommendations"`
+	// Influence is set if the recommendations are seeds.
+	Influence *Influence `json:"influence,omitempty"`
+}
+
+// Influence is what seeds reach. Errors are 95% half-widths.
+type Influence struct {
+	// Spread is the expected number of nodes, with the seeds themselves.
+	Spread      float64          `json:"spread"`
+	SpreadError float64          `json:"spread_error"`
+	Groups      map[string]Reach `json:"groups"`
+	// Price and Effect of fairness are against seeds chosen for spread alone. If one is nil, Reason says why.
+	Price  *float64 `json:"price"`
+	Effect *float64 `json:"effect"`
+	Reason string   `json:"reason,omitempty"`
+	// Certified is the part of the best possible value that the method is shown to have reached, or 0.
+	Certified float64 `json:"certified"`
+	// Sets is the size of the sample that chose the seeds.
+	Sets int `json:"sets"`
+}
+
+// Reach is the expected part of one group that is reached.
+type Reach struct {
+	Reach float64 `json:"reach"`
+	Error float64 `json:"error"`
 }

@@ -21,7 +21,7 @@ const (
 )
 
 // These are about the steps that auto spends on a link. Tests lower them.
-var tableWork, sampleWork = 150_000_000, 600_000_000
+var tableWork, sampleWork = 80_000_000, 600_000_000
 
 // A search picks each link by trying candidates for their effect on the Gini itself.
 type search struct {

@@ -24,6 +24,14 @@ const beginRun = `MERGE (goal:FairsyncGoal {name: $goal}) SET goal.run = $run
 
 const clearSet = `MATCH (:<label>)-[r:RECOMMENDED {goal: $goal}]->() WHERE r.run IS NOT NULL DELETE r`
 
+const clearSeeds = `MATCH (:FairsyncGoal {name: $goal})-[r:SEEDS]->() DELETE r`
+
+const writeSeeds = `MATCH (goal:FairsyncGoal {name: $goal})
+	MATCH (n:<label>) WHERE n.<id> IN $ids WITH goal, collect(n) AS found
+	UNWIND $rows AS row
+	WITH goal, row, head([n IN found WHERE n.<id> IN row.source]) AS seed WHERE seed IS NOT NULL
+	CREATE (goal)-[:SEEDS {rank: row.rank, gain: row.gain, run: $run}]->(seed)`
+
 // The nodes are fetched once for all rows, which is one scan at worst if ids have
 // no index. A row whose source or target is missing drops out.
 const writeSet = `MATCH (n:<label>) WHERE n.<id> IN $ids WITH collect(n) AS found
@@ -36,7 +44,7 @@ const writeSet = `MATCH (n:<label>) WHERE n.<id> IN $ids WITH collect(n) AS foun
 
 const pruneRuns = `MATCH (run:FairsyncRun {goal: $goal}) WITH run ORDER BY run.at DESC SKIP $kept DETACH DELETE run`
 
-// Publish replaces a goal's RECOMMENDED relationships in one transaction, and
+// Publish replaces a goal's RECOMMENDED or SEEDS relationships in one transaction, and
 // records the run. It makes DB a connector.Sink.
 func (db *DB) Publish(ctx context.Context, p connector.Publication) (skipped int, err error) {
 	position, err := json.Marshal(p.Position)
@@ -80,7 +88,7 @@ func (db *DB) swap(ctx context.Context, tx neo4j.ManagedTransaction, parameters 
 		}
 		return err
 	}
-	for _, cypher := range []string{beginRun, clearSet, pruneRuns} {
+	for _, cypher := range []string{beginRun, clearSet, clearSeeds, pruneRuns} {
 		if err := run(cypher); err != nil {
 			return 0, err
 		}
@@ -98,7 +106,11 @@ func (db *DB) swap(ctx context.Context, tx neo4j.ManagedTransaction, parameters 
 			})
 		}
 		parameters["ids"], parameters["rows"] = ids, rows
-		if err := run(writeSet); err != nil {
+		write := writeSet
+		if part[0].Action == algos.Seed {
+			write = writeSeeds
+		}
+		if err := run(write); err != nil {
 			return 0, err
 		}
 	}

@@ -16,7 +16,7 @@ var GroupNames = [2]string{"majority", "minority"}
 // maxEdges keeps a mistyped size from filling the memory.
 const maxEdges = 500_000_000
 
-// Model is preferential attachment with homophily, as in Liu, Zhou, Zehmakan and
+// Model is preferential attachment with homophily, as in Liu, Zehmakan, Zhou and
 // Zhang, "Promoting Fairness in Information Access within Social Networks". A
 // newcomer links to j with a chance proportional to h·degree(j) if they share a
 // group, and to (1−h)·degree(j) if not.

@@ -15,6 +15,7 @@ import (
 	"github.com/fairsync/fairsync/algos/betweenness"
 	"github.com/fairsync/fairsync/algos/bridge"
 	"github.com/fairsync/fairsync/algos/pagerank"
+	"github.com/fairsync/fairsync/algos/seeds"
 	"github.com/fairsync/fairsync/connector/files"
 )
 
@@ -23,6 +24,7 @@ var registry = map[string]kind{
 	"betweenness": {"Spread betweenness more evenly over all nodes", func() algos.Goal { return new(betweenness.Goal) }},
 	"bridge":      {"Shorten the random walks from one group to the others", func() algos.Goal { return new(bridge.Goal) }},
 	"pagerank":    {"Raise a group's share of PageRank to its fair share", func() algos.Goal { return new(pagerank.Goal) }},
+	"seeds":       {"Choose who to tell first, so that news reaches every group", func() algos.Goal { return new(seeds.Goal) }},
 }
 
 type kind struct {

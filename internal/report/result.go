@@ -5,6 +5,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
+	"math"
+	"slices"
 	"strconv"
 	"time"
 
@@ -62,7 +65,28 @@ func writeResultTable(w io.Writer, result algos.Result) error {
 	if len(result.Recommendations) == 0 {
 		return writeTable(w, title, nil)
 	}
-	return writeTable(w, title, resultRows(result, brief))
+	if err := writeTable(w, title, resultRows(result, brief)); err != nil || result.Influence == nil {
+		return err
+	}
+	return writeInfluenceTable(w, result.Influence)
+}
+
+func writeInfluenceTable(w io.Writer, in *algos.Influence) error {
+	title := fmt.Sprintf("\nThe seeds reach %.1f ± %.1f nodes.", in.Spread, in.SpreadError)
+	if in.Price != nil && in.Effect != nil {
+		title += fmt.Sprintf(" Fairness has a price of %.1f%% and an effect of %.1f%%.", 100**in.Price, 100**in.Effect)
+	}
+	if in.Certified > 0 {
+		title += fmt.Sprintf(" They are at least %.0f%% as good as the best.", math.Floor(100*in.Certified))
+	}
+	if len(in.Groups) == 0 {
+		return writeTable(w, title, nil)
+	}
+	rows := [][]string{{"group", "reach", "within"}}
+	for _, name := range slices.Sorted(maps.Keys(in.Groups)) {
+		rows = append(rows, []string{name, brief(in.Groups[name].Reach), fmt.Sprintf("%.2g", in.Groups[name].Error)})
+	}
+	return writeTable(w, title, rows)
 }
 
 // Feed returns a sink that prints the feed: as JSON, one message a line.
