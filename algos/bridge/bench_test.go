@@ -10,7 +10,7 @@ import (
 )
 
 func timed(b *testing.B, goal Goal, in algos.Input) (result algos.Result, seconds float64) {
-	seconds = benchtest.Fastest(2, func() {
+	seconds = benchtest.Fastest(1, func() {
 		var err error
 		if result, err = goal.Recommend(b.Context(), in); err != nil || len(result.Recommendations) != in.Budget {
 			b.Fatal(result.Stopped, err)
@@ -19,24 +19,30 @@ func timed(b *testing.B, goal Goal, in algos.Input) (result algos.Result, second
 	return result, seconds
 }
 
-// A random 80% of the nodes are red.
-func BenchmarkGowalla(b *testing.B) {
+// gowalla has a random 80% of its nodes red.
+func gowalla(b *testing.B) *graph.View {
 	g, r := benchtest.Real(b, "gowalla", false), graphtest.Rand(1)
 	for u := range g.All() {
 		graphtest.Apply(b, g, graph.Event{Op: graph.SetNode, Source: g.ID(u), SetsGroup: true, Group: []string{"blue", "red"}[min(r.IntN(5), 1)]})
 	}
-	in := algos.Input{Graph: g.Snapshot(), Budget: 30_000, MaxPerNode: 3}
-	_, seconds := timed(b, Goal{From: "red", Method: "parity"}, in)
-	b.ReportMetric(seconds, "parity-s")
+	return g.Snapshot()
+}
+
+func BenchmarkParity(b *testing.B) {
+	in := algos.Input{Graph: gowalla(b), Budget: 30_000, MaxPerNode: 3}
+	b.ReportMetric(benchtest.Fastest(5, func() { timed(b, Goal{From: "red", Method: "parity"}, in) }).Seconds(), "s")
+}
+
+func BenchmarkFiftyLinks(b *testing.B) {
+	in := algos.Input{Graph: gowalla(b), Budget: 50, MaxPerNode: 3}
 	w, err := Goal{From: "red"}.withDefaults().slowest(b.Context(), in)
 	if err != nil {
 		b.Fatal(err)
 	}
 	solve := benchtest.Fastest(3, func() { _ = solveTimes(b.Context(), w.Chain, make([]float64, len(w.Nodes))) }).Seconds()
 	b.ReportMetric(solve, "solve-s")
-	in.Budget = 50
 	for _, objective := range objectives {
-		_, seconds = timed(b, Goal{From: "red", Objective: objective}, in)
+		_, seconds := timed(b, Goal{From: "red", Objective: objective}, in)
 		b.ReportMetric(seconds/solve, objective+"-solves")
 	}
 }

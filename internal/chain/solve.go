@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fairsync/fairsync/internal/parallel"
 )
 
 // ErrDiverged is returned in place of a solution that misses its tolerance.
@@ -153,11 +155,12 @@ func (s system) stabilised(ctx context.Context, x, r []float64, target float64, 
 	return false
 }
 
-// multiply sets y = Mx, or Mᵀx. It takes differences along edges where it can, which
-// keeps the digits of a smooth x.
-func (s system) multiply(y, x []float64) {
+// multiplyRows sets some rows of y = (D − βA)x. It takes differences along edges where it
+// can, which keeps the digits of a smooth x.
+func (s system) multiplyRows(y, x []float64, from, to int) {
 	a, differences := s.arcs, !s.transposed || s.symmetric
-	for i, own := range x {
+	for i := from; i < to; i++ {
+		own := x[i]
 		weights, sum := a.weights[a.start[i]:a.start[i+1]], s.leak(i)*own
 		if !differences {
 			sum, own = s.Strength(i)*own, 0
@@ -167,6 +170,12 @@ func (s system) multiply(y, x []float64) {
 		}
 		y[i] = sum
 	}
+}
+
+// multiply sets y = Mx, or Mᵀx.
+func (s system) multiply(y, x []float64) {
+	parts := 1 + s.Work()/100_000
+	parallel.Each(parts, func(part int) { s.multiplyRows(y, x, part*len(x)/parts, (part+1)*len(x)/parts) })
 	if s.Restart == nil {
 		return
 	}
