@@ -19,6 +19,16 @@ type Goal interface {
 	Recommend(context.Context, Input) (Result, error)
 }
 
+// A Guide estimates, in constant time, the gain of one more link in the graph that it was
+// made for. The gain may be negative. A Guide is safe for concurrent use.
+type Guide func(source, target graph.Node) float64
+
+// A Guider is a goal that can serve recommendations for each person.
+type Guider interface {
+	// Guide takes about as long as a few recommendations.
+	Guide(context.Context, Input) (Guide, error)
+}
+
 // Input is what a goal works on.
 type Input struct {
 	// Graph must be a snapshot.
@@ -31,7 +41,15 @@ type Input struct {
 	MaxPerNode int
 	// Exclude lists what is never recommended.
 	Exclude []Exclusion
-	Seed    uint64
+	// MaxHops is how far apart a link's ends may be, along edges in either direction; 0 is no limit.
+	MaxHops int
+	// Taken has other goals' recommendations, which count towards MaxPerNode.
+	Taken []Recommendation
+	// Keep has earlier recommendations. Those that are still allowed and still help come
+	// first, in their order. With KeepOnly no others are sought, and no target is stopped at.
+	Keep     []Recommendation
+	KeepOnly bool
+	Seed     uint64
 	// Progress, if set, is told how many recommendations have been found.
 	Progress func(found int)
 }

@@ -32,6 +32,9 @@ func (b *Builder) Node(id, group string) error {
 	if old := b.g.Group(u); old != NoGroup && b.g.GroupName(old) != group {
 		return errors.New("this id was already given another group")
 	}
+	if err := b.g.roomFor(group); err != nil {
+		return err
+	}
 	b.g.regroup(nil, u, b.g.groupNamed(group))
 	return nil
 }
@@ -119,7 +122,11 @@ func (b *Builder) fill(a *adjacency, forward, backward bool) (kept int) {
 	}
 	seenAt, start := slices.Repeat([]int{-1}, n), 0
 	for u := range n {
-		end := all.merge(start, next[u], seenAt)
+		end := all.merge(start, next[u], seenAt, func(v Node) {
+			if forward && (!backward || Node(u) < v) {
+				b.g.repeats = append(b.g.repeats, [2]Node{Node(u), v})
+			}
+		})
 		*a.lists.edit(u) = all.nodes[start:end:next[u]]
 		if a.weighted {
 			*a.weights.edit(u) = all.weights[start:end:next[u]]
@@ -140,12 +147,12 @@ type block struct {
 
 // merge folds repeats in [start, end) into their first entry and returns the new
 // end. seenAt holds where each node was last put; lists come in rising order.
-func (b block) merge(start, end int, seenAt []int) int {
+func (b block) merge(start, end int, seenAt []int, repeated func(Node)) int {
 	kept := start
 	for i := start; i < end; i++ {
 		v := b.nodes[i]
 		if first := seenAt[v]; first >= start {
-			if b.weights != nil {
+			if repeated(v); b.weights != nil {
 				b.weights[first] = min(b.weights[first]+b.weights[i], maxWeight)
 			}
 			continue

@@ -9,6 +9,7 @@ import (
 // Limits on input. The weights keep every sum and ratio far from overflow.
 const (
 	maxNameBytes = 1024
+	maxGroups    = 10_000 // some metrics take time for each
 	minWeight    = 1e-30
 	maxWeight    = 1e30
 )
@@ -48,6 +49,10 @@ type Event struct {
 	Group     string  // "" is no group
 	Weight    float64 // 0 keeps an edge's weight, and gives a new edge 1
 	Version   int64
+	// Relationship tells apart the parallel relationships that make up one edge, in change
+	// capture. Existed says that an Add is about one that may be in the graph already.
+	Relationship string
+	Existed      bool
 }
 
 // Validate returns why an event cannot be applied, or nil. Ids and group names
@@ -70,9 +75,11 @@ func (e *Event) Validate() error {
 		return err
 	}
 	if e.Weight != 0 {
-		return CheckWeight(e.Weight)
+		if err := CheckWeight(e.Weight); err != nil {
+			return err
+		}
 	}
-	return nil
+	return checkName("the relationship's id", e.Relationship)
 }
 
 // CheckWeight returns an error unless an edge may have this weight.

@@ -15,6 +15,7 @@ type Graph struct {
 	vacant   []Node
 	groupsBy map[string]Group
 	hubSums  map[Node]runningSum
+	repeats  [][2]Node
 }
 
 // New returns an empty graph.
@@ -37,6 +38,13 @@ func (g *Graph) Snapshot() *View {
 	return &view
 }
 
+// TakeRepeats returns the ends of each edge of the load that was merged into an earlier
+// one, and forgets them. They are meaningful until a node is removed.
+func (g *Graph) TakeRepeats() (repeats [][2]Node) {
+	repeats, g.repeats = g.repeats, nil
+	return repeats
+}
+
 // Fork returns a graph that starts as the snapshot v and is edited apart from
 // it. For the live view of a Graph, take a Snapshot first.
 func (v *View) Fork() *Graph {
@@ -53,8 +61,8 @@ func (v *View) Fork() *Graph {
 }
 
 // Apply carries out an event, and appends what it changed to log. An event that
-// is not valid is an error and changes nothing. Versions and dismissals are the
-// caller's concern: Apply ignores them.
+// is not valid is an error and changes nothing. Versions, relationships and dismissals
+// are the caller's concern: Apply ignores them.
 func (g *Graph) Apply(log []Change, e Event) ([]Change, error) {
 	if err := e.Validate(); err != nil {
 		return log, fmt.Errorf("%s event: %w", e.Op, err)
@@ -70,6 +78,9 @@ func (g *Graph) Apply(log []Change, e Event) ([]Change, error) {
 			g.unlink(&log, u, v)
 		}
 	case SetNode:
+		if err := g.roomFor(e.Group); err != nil && e.SetsGroup {
+			return log, err
+		}
 		if u := g.ensure(&log, e.Source); e.SetsGroup {
 			g.regroup(&log, u, g.groupNamed(e.Group))
 		}
@@ -123,6 +134,13 @@ func (g *Graph) removeNode(log *[]Change, u Node) {
 	g.ids.remove(u)
 	g.vacant = append(g.vacant, u)
 	record(log, Change{Kind: NodeRemoved, Source: u})
+}
+
+func (g *Graph) roomFor(group string) error {
+	if _, known := g.groupsBy[group]; !known && group != "" && len(g.names) >= maxGroups {
+		return fmt.Errorf("a new group is over the limit of %d group names; is that really the group?", maxGroups)
+	}
+	return nil
 }
 
 func (g *Graph) groupNamed(name string) Group {

@@ -16,7 +16,7 @@ func TestReleasedMigrationsAreUnchanged(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for i, want := range []string{"890550ae53e1"} {
+	for i, want := range []string{"890550ae53e1", "df08a7c05f33"} {
 		if all[i].Version != i+1 || !strings.HasPrefix(all[i].Checksum, want) {
 			t.Errorf("migration %d is now %+v", i+1, all[i])
 		}
@@ -40,7 +40,7 @@ func TestRacingRunnersRecordEachMigrationOnce(t *testing.T) {
 	if recorded := n.Rows("MATCH (m:FairsyncMigration) RETURN m"); err != nil || all[0].AppliedAt.IsZero() || len(recorded) != len(all) {
 		t.Errorf("status %+v, error %v, %d records", all, err, len(recorded))
 	}
-	if indexes := n.Rows("SHOW INDEXES YIELD name WHERE name STARTS WITH 'fairsync_' RETURN name"); len(indexes) != 5 {
+	if indexes := n.Rows("SHOW INDEXES YIELD name WHERE name STARTS WITH 'fairsync_' RETURN name"); len(indexes) != 9 {
 		t.Errorf("the indexes are %v", indexes)
 	}
 	for want, folder := range map[string]fstest.MapFS{

@@ -84,10 +84,30 @@ func (p *plan) take(u, v int32) {
 	p.proposed = append(p.proposed, link{u, v})
 }
 
+// keep judges the earlier links.
+func (p *plan) keep(ctx context.Context) error {
+	for in := p.in; len(in.Keep) > 0 && len(p.links) < in.Budget; in.Keep = in.Keep[min(len(in.Keep), judged):] {
+		some := in
+		some.Keep, p.trial, p.proposed = in.Keep[:min(len(in.Keep), judged)], p.limits.Clone(), nil
+		for nodes := range p.trial.Kept(some, func() bool { return len(p.links)+len(p.proposed) < in.Budget }) {
+			if u, v := p.rows[nodes[0]], p.rows[nodes[1]]; min(u, v) >= 0 && nodes[2] == graph.NoNode {
+				p.take(u, v)
+			}
+		}
+		if err := p.judge(ctx, p.proposed); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (p *plan) run(ctx context.Context, start *figures) (algos.Result, error) {
 	p.now, p.diagonal, p.result.Before = start.levels, slices.Clone(start.diagonal), p.objective.value(start.levels)
 	p.least = 1e-11*p.result.Before + 1e-9*start.total/float64(len(p.nodes))
-	for failures := 0; len(p.links) < p.in.Budget; {
+	if err := p.keep(ctx); err != nil {
+		return algos.Result{}, err
+	}
+	for failures := 0; len(p.links) < p.in.Budget && !p.in.KeepOnly; {
 		p.trial, p.proposed = p.limits.Clone(), nil
 		if err := p.propose(ctx, min(p.in.Budget-len(p.links), judged)); err != nil {
 			return algos.Result{}, err

@@ -52,15 +52,20 @@ func (p *plan) byPool(ctx context.Context, count int) error {
 }
 
 func (p *plan) addToPool(ctx context.Context, pool []int32, weights []float64) ([]int32, error) {
-	signs := []float32{1, 1, 1, 1}
-	if slices.Min(weights) < 0 {
-		signs[2], signs[3] = -1, -1
-	}
-	k, err := p.newSketch(ctx, weights, signs, sketchTolerance)
+	k, err := p.newSketch(ctx, weights, signsFor(weights), sketchTolerance)
 	if err != nil {
 		return nil, err
 	}
-	pool = append(pool, p.diverse(k, poolSize)...)
+	for _, u := range p.diverse(k, poolSize) {
+		near, _ := p.limits.Near(p.nodes[u]) // with a limit on hops, each needs a partner of its own
+		best, most := u, 0.0
+		for _, v := range near {
+			if effect := k.effect(u, p.rows[v]); effect > most && p.allowed(u, p.rows[v]) {
+				best, most = p.rows[v], effect
+			}
+		}
+		pool = append(pool, u, best)
+	}
 	slices.Sort(pool)
 	return slices.Compact(pool), nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/fairsync/fairsync/internal/lanes"
 	"github.com/fairsync/fairsync/internal/laplacian"
@@ -12,6 +13,11 @@ import (
 // weights returns ∂F/∂L†_vv for the nodes of each part, scaled to at most 1. A link's
 // gain is close to Σ w_v·z_v²/(1 + bᵀz).
 func (p *plan) weights() []float64 {
+	weights, _ := p.scaledWeights()
+	return weights
+}
+
+func (p *plan) scaledWeights() (_ []float64, scale float64) {
 	slope, weights, most := p.objective.slopes(p.now), make([]float64, len(p.sizes)), math.SmallestNonzeroFloat64
 	for part := range weights {
 		if weights[part] = slope.total; part < len(slope.own) {
@@ -22,7 +28,7 @@ func (p *plan) weights() []float64 {
 	for part := range weights {
 		weights[part] /= most
 	}
-	return weights
+	return weights, most
 }
 
 // A sketch gives each node a point. Within one block, the expected squared distance
@@ -55,6 +61,25 @@ func (k *sketch) point(to []float32, row int32) []float32 {
 		to = append(to, block[row][:]...)
 	}
 	return to
+}
+
+// effect estimates Σ w_v·z_v² of a link.
+func (k *sketch) effect(u, v int32) (sum float64) {
+	for i, block := range k.blocks {
+		a, b := block[u][:], block[v][:]
+		sum += float64(k.signs[i] * (dot(a, a) + dot(b, b) - 2*dot(a, b)))
+	}
+	if sum /= float64(lanes.Width * len(k.blocks)); k.signs[len(k.signs)-1] < 0 {
+		return 2 * sum // each sign has half of the blocks
+	}
+	return sum
+}
+
+func signsFor(weights []float64) []float32 {
+	if slices.Min(weights) < 0 {
+		return []float32{1, 1, -1, -1}
+	}
+	return []float32{1, 1, 1, 1}
 }
 
 func dot(a, b []float32) float32 {

@@ -53,7 +53,7 @@ func (p *plan) atRandom(sources, targets []node) func(func(link) bool) {
 	sources, targets = p.open(sources), p.open(targets)
 	return func(yield func(link) bool) {
 		for range min(20*len(sources)*len(targets), 1_000_000) {
-			if l := (link{sources[p.random.IntN(len(sources))], targets[p.random.IntN(len(targets))]}); p.allowed(l[0], l[1]) && !yield(l) {
+			if l := p.nearby(link{sources[p.random.IntN(len(sources))], targets[p.random.IntN(len(targets))]}); p.allowed(l[0], l[1]) && !yield(l) {
 				return
 			}
 		}

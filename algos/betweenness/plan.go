@@ -99,16 +99,20 @@ func (p *plan) startSampling(ctx context.Context) error {
 }
 
 func (p *plan) run(ctx context.Context) (algos.Result, error) {
-	var next func(context.Context) bool
+	p.result.After = p.result.Before
+	for nodes := range p.limits.Kept(p.in, func() bool { return p.left() > 0 && ctx.Err() == nil }) {
+		if nodes[2] == graph.NoNode {
+			p.take(link{nodes[0], nodes[1]})
+		}
+	}
+	next := p.baseline
 	switch p.goal.Method {
 	case "auto", "exact":
 		next = newSearch(p).next
 	case "radial":
 		next = newRadial(p).next
-	default:
-		next = p.baseline
 	}
-	for p.result.After = p.result.Before; p.left() > 0 && ctx.Err() == nil; {
+	for p.left() > 0 && ctx.Err() == nil && !p.in.KeepOnly {
 		if !next(ctx) {
 			if p.result.Stopped = "no other link that was tried lowers the Gini"; !p.anyAllowed() {
 				p.result.Stopped = "no more links are allowed"
@@ -128,6 +132,14 @@ func (p *plan) run(ctx context.Context) (algos.Result, error) {
 func (p *plan) left() int { return p.in.Budget - len(p.result.Recommendations) }
 
 func (p *plan) allowed(u, v node) bool { return p.limits.MayLink(p.in.Graph, u, v) }
+
+// nearby moves a link's second end to within the limit on hops, if there is one.
+func (p *plan) nearby(l link) link {
+	if near, limited := p.limits.Near(l[0]); limited && !p.allowed(l[0], l[1]) {
+		l[1] = near[p.random.IntN(len(near))]
+	}
+	return l
+}
 
 func (p *plan) open(nodes []node) []node {
 	return slices.DeleteFunc(slices.Clone(nodes), func(u node) bool { return !p.limits.Open(u) })

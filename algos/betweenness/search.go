@@ -114,7 +114,7 @@ func (s *search) evolve(ctx context.Context, board *leaders.Board[link]) {
 	for steps := 0; steps < work && len(tried) < mostTrials && len(pool) > 1 && ctx.Err() == nil; batch = batch[:0] {
 		parents := varied(board, 2, elite)
 		for tries := 0; len(batch) < brood && tries < 100*brood; tries++ {
-			offer(s.breed(parents, pool))
+			offer(s.nearby(s.breed(parents, pool)))
 		}
 		if len(batch) == 0 {
 			return

@@ -32,9 +32,21 @@ func newEnds(w *walk, l *limits.Limits, budget int) *ends {
 	return e
 }
 
-// take returns an allowed far end for u, and records the link.
-func (e *ends) take(u graph.Node) (v graph.Node, ok bool) {
+// nearest returns an allowed exit within the limit on hops, or NoNode. It is false if there is no such limit.
+func (e *ends) nearest(u graph.Node) (_ graph.Node, limited bool) {
+	near, limited := e.limits.Near(u)
+	if i := slices.IndexFunc(near, func(v graph.Node) bool { return e.common[v] >= 0 && e.limits.MayLink(e.g, u, v) }); i >= 0 {
+		return near[i], true
+	}
+	return graph.NoNode, limited
+}
+
+// find returns an allowed far end for u.
+func (e *ends) find(u graph.Node) (v graph.Node, ok bool) {
 	if v, ok = e.plausible(u); !ok {
+		if v, limited := e.nearest(u); limited {
+			return v, v != graph.NoNode
+		}
 		for len(e.exits) > 0 && !e.limits.Open(e.exits[0]) {
 			e.exits = e.exits[1:]
 		}
@@ -46,7 +58,6 @@ func (e *ends) take(u graph.Node) (v graph.Node, ok bool) {
 		v, e.exits[i] = e.exits[i], e.exits[0]
 		e.exits = append(e.exits[1:], v)
 	}
-	e.limits.Use(u, v, graph.NoNode)
 	return v, true
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/internal/leaders"
 )
 
@@ -136,6 +137,10 @@ func (s *search) best(ctx context.Context) (best int, bestColumn []float64, err 
 	allowed := fewSolves + s.spare/min(s.in.Budget-len(s.links), 8)
 	for solved := 0; len(s.queue) > 0 && s.queue[0].Score > most*(1+10*loose) && (s.spare < 0 || solved < allowed); solved++ {
 		row := s.queue.Pop()
+		if v, limited := s.ends.nearest(s.Nodes[row]); limited && v == graph.NoNode {
+			s.barred[row], solved = true, solved-1
+			continue
+		}
 		column, err := s.column(ctx, row)
 		if err != nil {
 			return -1, nil, err

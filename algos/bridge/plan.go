@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fairsync/fairsync/algos"
+	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/internal/chain"
 	"github.com/fairsync/fairsync/internal/limits"
 )
@@ -35,13 +36,43 @@ func (w *walk) newPlan(in algos.Input) *plan {
 	return &plan{walk: w, in: in, chain: w.Clone(), ends: newEnds(w, limits.New(in), in.Budget), now: slices.Clone(w.times), after: w.value(w.times)}
 }
 
+// keep makes the earlier links that still lead out of the group.
+func (p *plan) keep(ctx context.Context) error {
+	for nodes := range p.ends.limits.Kept(p.in, func() bool { return len(p.links) < p.in.Budget }) {
+		row := slices.Index(p.Nodes, nodes[0])
+		if row < 0 || !p.mayStart(row) || !p.isExit(nodes[1]) || nodes[2] != graph.NoNode {
+			continue
+		}
+		if p.linkTo(row, nodes[1], max(p.escapeGain(row), tight)); len(p.links) <= 100 { // more than that share one check
+			if err := p.check(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	if len(p.links) == p.checked {
+		return nil
+	}
+	return p.check(ctx)
+}
+
+// branch returns a plan that goes on from p.
+func (p *plan) branch() *plan {
+	b := *p
+	b.chain, b.ends, b.now, b.links = p.chain.Clone(), newEnds(p.walk, p.ends.limits.Clone(), p.in.Budget), slices.Clone(p.now), slices.Clone(p.links)
+	return &b
+}
+
 // bestPlan runs the method. No greedy one is sure to beat parity, so that is tried too.
 func (w *walk) bestPlan(ctx context.Context, in algos.Input) (*plan, error) {
 	checks := max(1, checkWork/w.Work())
 	if in.Budget > checks { // they cannot all be checked, so a few will do
 		checks = max(1, checks/64)
 	}
-	best := w.newPlan(in)
+	kept := w.newPlan(in)
+	if err := kept.keep(ctx); err != nil || in.KeepOnly || kept.checked == in.Budget {
+		return kept, err
+	}
+	best := kept.branch()
 	switch w.goal.Method {
 	case "parity":
 		return best, best.follow(ctx, best.byEscape(), checks)
@@ -55,20 +86,20 @@ func (w *walk) bestPlan(ctx context.Context, in algos.Input) (*plan, error) {
 	if err := best.greedy(ctx, spare, false); err != nil {
 		return nil, err
 	}
-	in.Progress = nil
+	kept.in.Progress = nil
 	if w.goal.Objective == "max" && w.goal.Method == "auto" {
-		soft := w.newPlan(in)
+		soft := kept.branch()
 		if err := soft.greedy(ctx, spare, true); err != nil {
 			return nil, err
 		} else if soft.after < best.after {
 			best = soft
 		}
 	}
-	parity := w.newPlan(in)
+	parity := kept.branch()
 	if err := parity.follow(ctx, parity.byEscape(), 1); err != nil || parity.after >= best.after*(1-10*tight) {
 		return best, err
 	}
-	parity = w.newPlan(in)
+	parity = kept.branch()
 	return parity, parity.follow(ctx, parity.byEscape(), max(checks, in.Budget))
 }
 
@@ -80,17 +111,21 @@ func (p *plan) mayStart(row int) bool {
 
 // link adds one from a row, unless it has no allowed far end.
 func (p *plan) link(row int, claim float64) bool {
-	v, ok := p.ends.take(p.Nodes[row])
-	if !ok {
-		return false
+	v, ok := p.ends.find(p.Nodes[row])
+	if ok {
+		p.linkTo(row, v, claim)
 	}
+	return ok
+}
+
+func (p *plan) linkTo(row int, v graph.Node, claim float64) {
+	p.ends.limits.Use(p.Nodes[row], v, graph.NoNode)
 	r := algos.Recommendation{Rank: len(p.links) + 1, Action: algos.Add, Source: p.g.ID(p.Nodes[row]), Target: p.g.ID(v), Gain: claim}
 	if p.g.Kind().Weighted {
 		r.Weight = 1
 	}
 	p.chain.Link(row)
 	p.links = append(p.links, r)
-	return true
 }
 
 // check solves for the true times, and shares their fall among the links since the last

@@ -93,22 +93,26 @@ func (g *Goal) Check() error {
 // is spent, or no allowed edit helps. It starts from a *stationary.Vectors and a
 // *forest.Sample in in.Kept, if they are there.
 func (g *Goal) Recommend(ctx context.Context, in algos.Input) (algos.Result, error) {
-	if err := g.Check(); err != nil {
-		return algos.Result{}, err
-	}
-	goal := g.withDefaults()
-	if _, ok := in.Graph.Find(goal.Source); goal.Source != "" && !ok {
-		return algos.Result{}, fmt.Errorf("the source node %q is not in the graph", goal.Source)
-	}
-	if !options.Grouped(in.Graph) {
-		return algos.Result{}, errors.New("no node has a group, so there is no share to raise")
-	}
-	if _, err := options.Group(in.Graph, goal.Group); err != nil && goal.Group != "" {
-		return algos.Result{}, err
-	}
-	p, err := newPlan(goal, in)
+	p, err := g.start(in)
 	if err != nil {
 		return algos.Result{}, err
 	}
 	return p.run(ctx)
+}
+
+func (g *Goal) start(in algos.Input) (*plan, error) {
+	if err := g.Check(); err != nil {
+		return nil, err
+	}
+	goal := g.withDefaults()
+	if _, ok := in.Graph.Find(goal.Source); goal.Source != "" && !ok {
+		return nil, fmt.Errorf("the source node %q is not in the graph", goal.Source)
+	}
+	if !options.Grouped(in.Graph) {
+		return nil, errors.New("no node has a group, so there is no share to raise")
+	}
+	if _, err := options.Group(in.Graph, goal.Group); err != nil && goal.Group != "" {
+		return nil, err
+	}
+	return newPlan(goal, in)
 }

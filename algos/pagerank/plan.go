@@ -3,6 +3,7 @@ package pagerank
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
@@ -159,7 +160,10 @@ func (p *plan) run(ctx context.Context) (algos.Result, error) {
 	}
 	result.Before, result.Error = p.objective()
 	result.After = result.Before
-	for misses := 0; len(result.Recommendations) < p.in.Budget; {
+	if err := p.keep(ctx, &result); err != nil {
+		return algos.Result{}, err
+	}
+	for misses := 0; len(result.Recommendations) < p.in.Budget && !p.in.KeepOnly; {
 		if result.After >= p.Target-result.Error {
 			result.Stopped = "target reached"
 			break
@@ -199,10 +203,35 @@ func (p *plan) run(ctx context.Context) (algos.Result, error) {
 	return result, nil
 }
 
+// keep makes the earlier edits that still bring the share nearer to the target.
+func (p *plan) keep(ctx context.Context, result *algos.Result) error {
+	room := func() bool {
+		return len(result.Recommendations) < p.in.Budget && ctx.Err() == nil && (p.in.KeepOnly || result.After < p.Target-result.Error)
+	}
+	for nodes := range p.limits.Kept(p.in, room) {
+		e := edit{source: nodes[0], target: nodes[1], replaces: nodes[2], weight: 1}
+		if e.replaces != graph.NoNode {
+			e.weight = weightAt(p.g.OutWeights(e.source), slices.Index(p.g.Out(e.source), e.replaces))
+		}
+		if err := p.swap(e.source, e.replaces, e.target, e.weight); err != nil {
+			return err
+		}
+		r := p.describe(e, len(result.Recommendations)+1)
+		share, bound := p.objective()
+		if r.Gain = share - result.After; r.Gain > leastGain && (p.in.KeepOnly || newChoice(p.Target-result.After).nearer(r.Gain)) {
+			p.limits.Use(e.source, e.target, e.replaces)
+			result.After, result.Error, result.Recommendations = share, max(result.Error, bound), append(result.Recommendations, r)
+		} else if err := p.swap(e.source, e.target, e.replaces, e.weight); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
 func (p *plan) describe(e edit, rank int) algos.Recommendation {
-	r := algos.Recommendation{Rank: rank, Action: p.Action, Source: p.g.ID(e.source), Target: p.g.ID(e.target)}
+	r := algos.Recommendation{Rank: rank, Action: algos.Add, Source: p.g.ID(e.source), Target: p.g.ID(e.target)}
 	if e.replaces != graph.NoNode {
-		r.Replaces = p.g.ID(e.replaces)
+		r.Action, r.Replaces = algos.Rewire, p.g.ID(e.replaces)
 	}
 	if p.g.Kind().Weighted {
 		r.Weight = e.weight

@@ -90,6 +90,15 @@ func (s *prospectSearch) examine(r *round, e edit, targets []graph.Node, returns
 		}
 		return best
 	}
+	if near, limited := r.limits.Near(e.source); limited {
+		top := leaders.New[graph.Node](prospectLoops)
+		for _, u := range near {
+			if r.reach[u] > top.Floor && r.limits.MayLink(r.g, e.source, u) {
+				top.Add(u, r.reach[u])
+			}
+		}
+		targets = top.Best()
+	}
 	best := max(try(targets), try(loops(r, e, prospectLoops)))
 	if best > c.needed+closeEnough && !c.landed() { // a weaker target may land on the fair share
 		wanted := from + (c.needed+landing/4)/r.directedGain(e.source, p, 1, back-r.rank[e.source])

@@ -24,6 +24,9 @@ func (s *randomSearch) accept(*round, edit) {}
 func (s *randomSearch) search(_ context.Context, r *round, c *choice) {
 	for range randomDraws {
 		source, target := graph.Node(s.random.IntN(r.g.Slots())), graph.Node(s.random.IntN(r.g.Slots()))
+		if near, limited := r.limits.Near(source); limited {
+			target = near[int(target)%len(near)]
+		}
 		if !r.limits.MayLink(r.g, source, target) {
 			continue
 		}

@@ -140,7 +140,11 @@ func (k *sketch) bestOpenings(targets []graph.Node) []leaders.Scored[edit] {
 // bestTargets ranks all allowed targets of an opening.
 func (k *sketch) bestTargets(e edit) []leaders.Scored[graph.Node] {
 	t, top := k.open(e), leaders.New[graph.Node](poolTargets)
-	for u := range graph.Node(len(k.returns)) {
+	targets := k.r.g.All()
+	if near, limited := k.r.limits.Near(e.source); limited {
+		targets = slices.Values(near)
+	}
+	for u := range targets {
 		if score := k.score(&t, k.r.member(u), k.returns[u]); score > top.Floor && k.r.limits.MayLink(k.r.g, e.source, u) {
 			top.Add(u, score)
 		}
@@ -177,6 +181,10 @@ func (s *poolSearch) poolLeaders(r *round, needed float64) {
 		if e := opening.Item; !slices.Contains(s.sources, e.source) {
 			s.sources = append(s.sources, e.source)
 			s.enlist(e.source)
+			if _, limited := r.limits.Near(e.source); limited { // the scouts' targets are out of its reach
+				near := k.bestTargets(e)
+				targets = append(targets, near[:min(len(near), 1)])
+			}
 		}
 		if opening.Item.replaces != graph.NoNode {
 			s.enlist(opening.Item.replaces)

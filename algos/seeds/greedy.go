@@ -89,7 +89,7 @@ func (c *cover) add(u node) {
 
 func (c *cover) value() float64 { return c.estimate(c.covered, c.totals) }
 
-// greedy adds up to k seeds. Gains only fall, so a stale one is a bound, and only the top is
+// greedy makes the seeds up to k. Gains only fall, so a stale one is a bound, and only the top is
 // ever recomputed. It returns a bound on the estimate of any k of the candidates.
 func (c *cover) greedy(ctx context.Context, candidates []node, k int) float64 {
 	type entry struct {
@@ -99,7 +99,7 @@ func (c *cover) greedy(ctx context.Context, candidates []node, k int) float64 {
 	var queue leaders.Queue[entry]
 	for _, u := range candidates {
 		if gain := c.gain(u); gain > 0 {
-			queue = append(queue, leaders.Scored[entry]{Item: entry{u, 0}, Score: gain})
+			queue = append(queue, leaders.Scored[entry]{Item: entry{u, int32(len(c.seeds))}, Score: gain})
 		}
 	}
 	queue.Init()
@@ -117,8 +117,8 @@ func (c *cover) greedy(ctx context.Context, candidates []node, k int) float64 {
 		}
 		return 0, 0
 	}
-	floor, further := c.value(), 0.0
-	for i := range 2 * k { // the second k are not taken: no other seeds could add more than they
+	floor, further, had := c.value(), 0.0, len(c.seeds)
+	for i := had; i < 2*k; i++ { // the second k are not taken: no other seeds could add more than they
 		u, gain := best()
 		if gain == 0 {
 			break
@@ -127,6 +127,9 @@ func (c *cover) greedy(ctx context.Context, candidates []node, k int) float64 {
 		} else {
 			further += gain
 		}
+	}
+	if had > 0 { // the greedy's own guarantee needs all k
+		return c.value() + further
 	}
 	return min(c.value()+further, floor+(c.value()-floor)/(1-1/math.E))
 }

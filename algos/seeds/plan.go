@@ -17,12 +17,12 @@ const settled = 0.005
 // A plan is one run of the goal.
 type plan struct {
 	*sample
-	goal            Goal
-	in              algos.Input
-	forward         *cascade
-	welfare, spread objective
-	candidates      []node
-	k               int
+	goal             Goal
+	in               algos.Input
+	forward          *cascade
+	welfare, spread  objective
+	candidates, kept []node
+	k                int
 }
 
 // A choice is seeds, judged. certified is the part of the optimum that they are shown to reach, or 0.
@@ -45,6 +45,14 @@ func newPlan(goal Goal, in algos.Input) (*plan, error) {
 	allowed := limits.New(in)
 	p.candidates = slices.DeleteFunc(slices.Collect(in.Graph.All()), func(u node) bool { return !allowed.Open(u) })
 	p.k = min(in.Budget, len(p.candidates))
+	for _, r := range in.Keep {
+		if u, ok := in.Graph.Find(r.Source); ok && allowed.Open(u) && len(p.kept) < p.k && !slices.Contains(p.kept, u) {
+			p.kept = append(p.kept, u)
+		}
+	}
+	if in.KeepOnly {
+		p.k = len(p.kept)
+	}
 	return p, nil
 }
 
@@ -58,13 +66,17 @@ func (p *plan) run(ctx context.Context) (algos.Result, error) {
 			break
 		}
 	}
-	plain := p.choose(ctx, p.spread, nil)
+	plain := p.choose(ctx, p.spread, nil, nil)
 	chosen := plain
 	switch p.goal.Method {
 	case "auto", "fimm":
-		chosen = p.choose(ctx, p.welfare, nil)
+		chosen = p.choose(ctx, p.welfare, nil, p.kept)
+	case "imm":
+		if len(p.kept) > 0 {
+			chosen = p.choose(ctx, p.spread, nil, p.kept)
+		}
 	case "group-imm":
-		chosen = p.choose(ctx, p.spread, p.quotas())
+		chosen = p.choose(ctx, p.spread, p.quotas(), p.kept)
 	case "group-degree":
 		chosen = choice{judgement: p.judge(ctx, p.byDegree())}
 	}
@@ -86,10 +98,15 @@ func (p *plan) run(ctx context.Context) (algos.Result, error) {
 }
 
 // choose doubles the sample until that stops improving the seeds and they are certified, or memory runs out.
-func (p *plan) choose(ctx context.Context, o objective, quotas []int) choice {
+func (p *plan) choose(ctx context.Context, o objective, quotas []int, kept []node) choice {
 	var earlier []node
 	for batches := max(len(p.batches)-1, 1); ; batches++ {
 		c, old := p.newCover(o, batches, quotas), p.newCover(o, batches, quotas)
+		for _, u := range kept {
+			if c.gain(u) > 0 && (quotas == nil || c.quotas[c.of[u]] > 0) {
+				c.add(u)
+			}
+		}
 		bound := c.greedy(ctx, p.candidates, p.k)
 		for _, u := range earlier {
 			old.add(u)
@@ -97,7 +114,7 @@ func (p *plan) choose(ctx context.Context, o objective, quotas []int) choice {
 		// The new seeds were fitted to this sample, so this overstates the improvement.
 		var found choice
 		if earlier = c.seeds; batches > 1 && c.value() <= (1+settled)*old.value() {
-			if found = p.certify(ctx, c, bound); quotas != nil || len(c.seeds) == 0 || found.certified >= 1-1/math.E-p.goal.Epsilon {
+			if found = p.certify(ctx, c, bound); quotas != nil || len(kept) > 0 || len(c.seeds) == 0 || found.certified >= 1-1/math.E-p.goal.Epsilon {
 				return found
 			}
 		}

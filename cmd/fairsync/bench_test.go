@@ -58,7 +58,7 @@ type traffic struct {
 func newTraffic(b *testing.B, community *generate.Community, l load) traffic {
 	k := servicetest.OpenKafka(b)
 	topic := k.Topic(4)
-	client, err := kafka.Connect(b.Context(), k.Brokers, servicetest.Quiet)
+	client, err := kafka.Connect(b.Context(), kafka.Config{Brokers: k.Brokers}, servicetest.Quiet)
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -114,7 +114,7 @@ func BenchmarkBacklog(b *testing.B) {
 		for b.Loop() {
 			follow(b.Context(), b, t, e, true)
 		}
-		b.ReportMetric(float64(e.Counts().Applied)/b.Elapsed().Seconds(), "events/s")
+		b.ReportMetric(float64(e.Progress().Counts.Applied)/b.Elapsed().Seconds(), "events/s")
 	})
 }
 

@@ -1,18 +1,13 @@
 package main
 
 import (
-	"cmp"
 	"errors"
-	"flag"
-	"fmt"
-	"os"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/fairsync/fairsync/internal/app"
-	"github.com/fairsync/fairsync/internal/goals"
 	"github.com/fairsync/fairsync/internal/metrics"
 )
 
@@ -33,8 +28,8 @@ func (c *cli) graphFlags(flags *pflag.FlagSet) {
 
 func (c *cli) columnFlags(flags *pflag.FlagSet) {
 	columns := &c.Files.Columns
-	flags.StringVar(&columns.Source, "source-column", "source", "`NAME` of the CSV column where an edge starts")
-	flags.StringVar(&columns.Target, "target-column", "target", "`NAME` of the CSV column where an edge ends")
+	flags.StringVar(&columns.Source, "source-column", "", "`NAME` of the column where an edge starts, if it has no usual name")
+	flags.StringVar(&columns.Target, "target-column", "", "`NAME` of the column where an edge ends, if it has no usual name")
 	flags.StringVar(&columns.Group, "group-column", "", "`NAME` of the CSV column with the group (default \"group\", or the second of two)")
 	flags.StringVar(&columns.Weight, "weight", "", "`NAME` of the column or property with edge weights (default: unweighted)")
 }
@@ -47,9 +42,26 @@ func (c *cli) neo4jFlags(flags *pflag.FlagSet) {
 }
 
 func (c *cli) kafkaFlags(flags *pflag.FlagSet) {
-	flags.StringSliceVar(&c.Brokers, "kafka-brokers", nil, "`LIST` of Kafka brokers, each host:port (or KAFKA_BROKERS)")
+	flags.StringSliceVar(&c.Kafka.Brokers, "kafka-brokers", nil, "`LIST` of Kafka brokers, each host:port (or KAFKA_BROKERS)")
+	flags.BoolVar(&c.Kafka.TLS, "kafka-tls", false, "reach Kafka over TLS")
+	flags.StringVar(&c.Kafka.CAFile, "kafka-ca", "", "PEM `FILE` with the certificate that Kafka's is signed by (default: the system's)")
+	flags.StringVar(&c.Kafka.CertFile, "kafka-cert", "", "PEM `FILE` with a client certificate for Kafka")
+	flags.StringVar(&c.Kafka.KeyFile, "kafka-key", "", "PEM `FILE` with its key")
+	flags.StringVar(&c.Kafka.SASL, "kafka-sasl", "", "`MECHANISM`: plain, scram-sha-256 or scram-sha-512")
+	flags.StringVar(&c.Kafka.User, "kafka-user", "", "`NAME` of the SASL user")
+	flags.StringVar(&c.kafkaPasswordFile, "kafka-password-file", "", "`FILE` with the SASL password (or set KAFKA_PASSWORD)")
 	flags.BoolVar(&c.CreateTopics, "create-topic", false, "create the topic that is written to, if it is missing")
 	flags.IntVar(&c.Partitions, "partitions", 0, "a created topic has `N` partitions (default: the broker's choice)")
+}
+
+func (c *cli) formatFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&c.EventFormat, "event-format", "auto", "`FORMAT` of the events: auto, native, neo4j-cdc, neo4j-streams, cud or debezium")
+	flags.StringVar(&c.Table, "table", "", "`NAME` of the only table whose Debezium rows are edges")
+}
+
+func (c *cli) restrictionFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&c.Neo4j.Schema.Blocks, "block-relationship", "", "never link two people who have a relationship of this `TYPE` in Neo4j")
+	flags.StringVar(&c.Neo4j.Schema.OptOut, "opt-out-property", "", "leave out everyone who has the property of this `NAME` in Neo4j, unless it is false")
 }
 
 func (c *cli) feedFlags(flags *pflag.FlagSet) {
@@ -78,8 +90,8 @@ func (m *mebibytes) String() string { return strconv.Itoa(int(*m) >> 20) }
 func (m *mebibytes) Type() string   { return "MIB" }
 func (m *mebibytes) Set(value string) error {
 	n, err := strconv.Atoi(value)
-	if err != nil || n < 1 || n > 1<<20 {
-		return errors.New("not a whole number of MiB from 1 to a million")
+	if err != nil || n < 1 || n > 1<<24 {
+		return errors.New("not a whole number of MiB from 1 to 16 million")
 	}
 	*m = mebibytes(n << 20)
 	return nil
@@ -99,104 +111,9 @@ func asUsage(err error) error {
 	return nil
 }
 
-// text is a flag that keeps its value as typed, for each goal to parse in its own way.
-type text string
-
-func (t *text) String() string { return string(*t) }
-func (t *text) Type() string   { return "VALUE" }
-func (t *text) Set(value string) error {
-	*t = text(value)
-	return nil
-}
-
-// goalFlags declares the options of some kinds of goal. Where kinds differ on an option,
-// its help has a line for each.
-func goalFlags(flags *pflag.FlagSet, kinds ...string) {
-	owners, lines, differ := map[string]*flag.Flag{}, map[string][]string{}, map[string]bool{}
-	for _, kind := range kinds {
-		goals.Flags(kind).VisitAll(func(f *flag.Flag) {
-			if value := text(f.DefValue); flags.Lookup(f.Name) == nil {
-				flags.Var(&value, f.Name, f.Usage)
-				owners[f.Name] = f
-			}
-			line := kind + ": " + f.Usage
-			if f.DefValue != "" {
-				line += " (default " + f.DefValue + ")"
-			}
-			if first := owners[f.Name]; first != nil {
-				lines[f.Name] = append(lines[f.Name], strings.ReplaceAll(line, "`", ""))
-				differ[f.Name] = differ[f.Name] || f.Usage != first.Usage || f.DefValue != first.DefValue
-			}
-		})
-	}
-	for name, own := range lines {
-		if f := flags.Lookup(name); differ[name] {
-			f.Usage, f.DefValue = strings.Join(own, "\n"), ""
-		} else if len(own) < len(kinds) {
-			var users []string
-			for _, line := range own {
-				users = append(users, line[:strings.Index(line, ":")])
-			}
-			f.Usage = strings.Join(users, ", ") + ": " + f.Usage
-		}
-	}
-}
-
 // givenOptions returns the flags that were set, for goals to take theirs from.
 func givenOptions(flags *pflag.FlagSet) map[string]string {
 	options := map[string]string{}
 	flags.Visit(func(f *pflag.Flag) { options[f.Name] = f.Value.String() })
 	return options
-}
-
-// resolveNeo4j completes the settings from the variables that Neo4j's own tools
-// read. NEO4J_URI counts only if wanted: a shell may have it for other reasons.
-func (c *cli) resolveNeo4j(wanted bool) error {
-	if wanted {
-		c.Neo4j.URI = cmp.Or(c.Neo4j.URI, os.Getenv("NEO4J_URI"))
-	}
-	c.Neo4j.User = cmp.Or(c.Neo4j.User, os.Getenv("NEO4J_USERNAME"))
-	c.Neo4j.Password = cmp.Or(os.Getenv("FAIRSYNC_NEO4J_PASSWORD"), os.Getenv("NEO4J_PASSWORD"))
-	c.Neo4j.Schema.Weight = c.Files.Columns.Weight
-	if c.passwordFile != "" && c.Neo4j.URI != "" {
-		secret, err := os.ReadFile(c.passwordFile)
-		if err != nil {
-			return fmt.Errorf("reading the Neo4j password: %w", err)
-		}
-		c.Neo4j.Password = strings.TrimRight(string(secret), "\r\n")
-	}
-	return nil
-}
-
-func (c *cli) requireNeo4j() error {
-	if err := c.resolveNeo4j(true); err != nil || c.Neo4j.URI != "" {
-		return err
-	}
-	return usage("name the database with --neo4j-uri or NEO4J_URI")
-}
-
-// resolveGraph settles where a graph is read from: the files if any, or else Neo4j.
-func (c *cli) resolveGraph(writes bool) error {
-	if c.HasFiles() && !writes {
-		c.Neo4j.URI = ""
-		return nil
-	}
-	if err := c.resolveNeo4j(true); err != nil || c.HasFiles() || c.Neo4j.URI != "" {
-		return err
-	}
-	return usage("name a graph with --edges or --neo4j-uri")
-}
-
-// resolveKafka takes the brokers from KAFKA_BROKERS if none are named.
-func (c *cli) resolveKafka(required bool) error {
-	if brokers := os.Getenv("KAFKA_BROKERS"); len(c.Brokers) == 0 && brokers != "" {
-		c.Brokers = strings.Split(brokers, ",")
-	}
-	if required && len(c.Brokers) == 0 {
-		return usage("name the cluster with --kafka-brokers or KAFKA_BROKERS")
-	}
-	if c.Partitions < 0 {
-		return usage("--partitions must not be negative")
-	}
-	return nil
 }

@@ -73,7 +73,7 @@ func (d *deployment) replay(events ...graph.Event) {
 func (d *deployment) run(more ...string) *process {
 	return start(d.t, d.dir, append([]string{
 		"run", "--label", d.label, "--kafka-topic", d.topic, "--feed-topic", d.feed, "--config", "goal.yaml",
-		"--interval", "100ms", "--node-scores", "scores.csv", "--format", "json",
+		"--interval", "100ms", "--node-scores", "scores.csv", "--format", "json", "--listen", "off",
 	}, more...)...)
 }
 
@@ -103,7 +103,7 @@ func (d *deployment) published() (set []feed.Message, all []feed.Message) {
 			onFeed = append(onFeed, []any{m.Rank, m.Source, m.Target, m.Replaces, m.Gain, m.Run})
 		}
 		stored := d.neo4j.Rows("MATCH (a:" + d.label + ")-[r:RECOMMENDED]->(b) RETURN r.rank, a.id, b.id, r.replaces, r.gain, r.run ORDER BY r.rank")
-		return len(set) == 5 && set[0].Run == runs[0][0] && fmt.Sprint(stored) == fmt.Sprint(onFeed)
+		return len(set) == 5 && fmt.Sprint(stored) == fmt.Sprint(onFeed)
 	})
 	return set, all
 }

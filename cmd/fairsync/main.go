@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/fairsync/fairsync/internal/memory"
 	"github.com/fairsync/fairsync/internal/report"
 )
 
@@ -40,6 +41,8 @@ func usage(format string, arguments ...any) error {
 func execute(ctx context.Context, arguments []string, stdout, stderr io.Writer) int {
 	c := newCLI(stdout, stderr)
 	defer c.Close()
+	ctx, c.halt = context.WithCancelCause(ctx)
+	defer c.halt(nil)
 	root := c.root()
 	root.SetArgs(arguments)
 	command, err := root.ExecuteContextC(ctx)
@@ -49,6 +52,8 @@ func execute(ctx context.Context, arguments []string, stdout, stderr io.Writer) 
 	status, message := 1, strings.Join(strings.Fields(err.Error()), " ")
 	if !c.started || errors.As(err, new(usageError)) {
 		status, message = 2, fmt.Sprintf("%s (see %s --help)", message, command.CommandPath())
+	} else if cause := context.Cause(ctx); errors.As(cause, new(memory.Exceeded)) {
+		message = cause.Error()
 	} else if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		message = "interrupted"
 	}

@@ -63,11 +63,14 @@ func (c *cli) recommendKind(kind string) *cobra.Command {
 			if err := c.resolveGraph(write); err != nil {
 				return err
 			}
+			if err := c.checkRestrictions(); err != nil {
+				return err
+			}
 			if !write {
-				c.Brokers = nil
+				c.Kafka.Brokers = nil
 			} else if err := c.resolveKafka(cmd.Flags().Changed("feed-topic")); err != nil {
 				return err
-			} else if c.Neo4j.URI == "" && len(c.Brokers) == 0 {
+			} else if c.Neo4j.URI == "" && len(c.Kafka.Brokers) == 0 {
 				return usage("--write needs --neo4j-uri or --kafka-brokers")
 			}
 			goal.Seed = c.seed
@@ -75,6 +78,7 @@ func (c *cli) recommendKind(kind string) *cobra.Command {
 		})
 	goalFlags(cmd.Flags(), kind)
 	c.graphFlags(cmd.Flags())
+	c.restrictionFlags(cmd.Flags())
 	cmd.Flags().BoolVar(&write, "write", false, "publish the result to Neo4j and the Kafka feed, whichever are configured")
 	c.feedFlags(cmd.Flags())
 	return cmd

@@ -1,26 +1,34 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"io"
 	"log/slog"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/fairsync/fairsync/internal/api"
 	"github.com/fairsync/fairsync/internal/app"
 	"github.com/fairsync/fairsync/internal/config"
+	"github.com/fairsync/fairsync/internal/memory"
 	"github.com/fairsync/fairsync/internal/report"
 )
 
 // cli holds the flags that several commands have.
 type cli struct {
 	app.App
-	configPath   string
-	file         *config.File
-	overrides    map[string]string // from flags and variables, which beat all of the file
-	seed         uint64
-	logLevel     string
-	passwordFile string
+	configPath                                 string
+	file                                       *config.File
+	overrides                                  map[string]string // from flags and variables, which beat all of the file
+	seed                                       uint64
+	logLevel                                   string
+	memoryLimit                                int
+	server                                     api.Options
+	passwordFile, kafkaPasswordFile, tokenFile string
+	// halt ends the command, for a cause.
+	halt context.CancelCauseFunc
 	// started says that the command line was understood, so errors are now failures.
 	started bool
 }
@@ -57,7 +65,8 @@ FAIRSYNC_MAX_PER_NODE), then the YAML file named by --config.`,
 	flags.Var(&c.Format, "format", "table, json or csv")
 	flags.Uint64Var(&c.seed, "seed", 1, "`NUMBER` that fixes all random choices")
 	flags.StringVar(&c.logLevel, "log-level", "info", "`LEVEL` of the log on standard error: debug, info, warn or error")
-	root.AddCommand(c.demo(), c.run(), c.audit(), c.recommend(), c.migrate(), c.importGraph(), c.replay(), c.generate())
+	flags.Var((*mebibytes)(&c.memoryLimit), "memory-limit", "stop with a reason before using this many `MIB` (default: nine tenths of what there is)")
+	root.AddCommand(c.demo(), c.run(), c.audit(), c.recommend(), c.verify(), c.migrate(), c.clean(), c.importGraph(), c.replay(), c.generate())
 	return root
 }
 
@@ -84,7 +93,7 @@ func settingNames(command *cobra.Command, names map[string]bool) map[string]bool
 
 // configure fills in unset flags, and starts the log.
 func (c *cli) configure(command *cobra.Command) (err error) {
-	known := settingNames(command.Root(), map[string]bool{"neo4j-password": true})
+	known := settingNames(command.Root(), map[string]bool{"neo4j-password": true, "kafka-password": true, "token": true})
 	if err := config.FromEnvironment(command.Flags(), opposites); err != nil {
 		return err
 	}
@@ -106,6 +115,9 @@ func (c *cli) configure(command *cobra.Command) (err error) {
 	}
 	if c.Directed && c.Undirected {
 		return usage("--directed and --undirected contradict each other")
+	}
+	if limit := cmp.Or(c.memoryLimit, memory.Available()); limit > 0 {
+		go memory.Guard(command.Context(), limit, c.halt)
 	}
 	c.started = true
 	return nil

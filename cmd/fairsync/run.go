@@ -1,136 +1,167 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"maps"
+	"os"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/fairsync/fairsync/internal/app"
-	"github.com/fairsync/fairsync/internal/config"
 	"github.com/fairsync/fairsync/internal/engine"
 	"github.com/fairsync/fairsync/internal/goals"
+	"github.com/fairsync/fairsync/internal/ledger"
+	"github.com/fairsync/fairsync/internal/memory"
+	"github.com/fairsync/fairsync/internal/people"
 )
 
+// runFlags are the settings of run as they were given.
+type runFlags struct {
+	app.Run
+	names    []string
+	truth    string
+	personal bool
+	feeder   people.Feeder
+}
+
 func (c *cli) run() *cobra.Command {
-	var r app.Run
-	var names []string
-	var truth, eventFormat string
+	r := &runFlags{}
 	cmd := command("run", "Load a graph, follow its events, and publish recommendations",
-		`The graph comes from files or Neo4j, or starts empty. Events are replayed from the
-earliest, or from where --state left off. Once the backlog is applied, each goal is
-published every --interval in which the graph has changed: to Neo4j and to the Kafka
-feed, whichever are configured, or else to standard output.
+		`The graph comes from files or Neo4j, or starts empty. Once the backlog is applied,
+each goal is published every --interval in which the graph has changed: to Neo4j and
+to the Kafka feed, whichever are configured, or else to standard output. The dashboard
+and the API are at --listen.
 
 SIGINT or SIGTERM saves the state, prints the report and exits 0.`,
-		`  fairsync run --neo4j-uri neo4j://localhost --kafka-brokers localhost:9092 --kafka-topic follows --state state
+		`  fairsync run --neo4j-uri neo4j://localhost --kafka-brokers localhost:9092 --kafka-topic follows --mirror
   fairsync run --edges edges.csv --nodes nodes.csv --events events.jsonl --once`,
-		func(cmd *cobra.Command) (err error) {
-			if truth != "stream" {
-				return usage("--truth must be stream")
+		func(cmd *cobra.Command) error {
+			for _, step := range []func(*pflag.FlagSet, *runFlags) error{c.checkRun, c.settleMode, c.settleGoals, c.settleServing} {
+				if err := step(cmd.Flags(), r); err != nil {
+					return err
+				}
 			}
-			if eventFormat != "auto" && eventFormat != "native" {
-				return usage("--event-format must be auto or native")
-			}
-			if err := c.checkRun(cmd, r); err != nil {
-				return err
-			}
-			if r.Goals, err = c.chooseGoals(names, givenOptions(cmd.Flags()), r.Once); err != nil {
-				return usageError{err}
-			}
-			r.Engine.Metrics.Seed = c.seed
-			for _, goal := range r.Goals {
-				r.Engine.Metrics.Goals = append(r.Engine.Metrics.Goals, goal.Kind)
-			}
-			if err = c.Run(cmd.Context(), r); !r.Once && cmd.Context().Err() != nil && errors.Is(err, context.Canceled) {
+			err := c.Run(cmd.Context(), r.Run)
+			if !r.Once && cmd.Context().Err() != nil && errors.Is(err, context.Canceled) && !errors.As(context.Cause(cmd.Context()), new(memory.Exceeded)) {
 				return nil // stopping a service that was still starting is a clean stop too
 			}
 			return err
 		})
 	flags := cmd.Flags()
 	c.graphFlags(flags)
+	c.restrictionFlags(flags)
 	flags.StringVar(&c.Events, "events", "", "`FILE` of events, as JSON lines or CSV; it is followed as it grows")
 	flags.StringSliceVar(&c.Topics, "kafka-topic", nil, "`TOPIC` with the events; may be repeated")
-	flags.StringVar(&eventFormat, "event-format", "auto", "`FORMAT` of the events: auto or native")
+	c.formatFlags(flags)
 	c.feedFlags(flags)
-	flags.StringVar(&truth, "truth", "stream", "`SIDE` that has the last word: stream")
-	flags.StringVar(&r.State, "state", "", "save the graph and the position in this `DIR`, and resume from it")
-	flags.DurationVar(&r.SaveInterval, "save-interval", time.Minute, "`TIME` between saves of the state")
+	r.durabilityFlags(flags)
 	flags.BoolVar(&r.Once, "once", false, "stop at the stream's end, and print the report")
 	flags.IntVar(&r.Engine.BatchSize, "batch-size", engine.DefaultBatchSize, "update the metrics after at most `N` events")
-	flags.IntVar(&r.Engine.VersionHorizon, "version-horizon", engine.DefaultVersionHorizon, "remember the versions of the last `N` removed edges")
 	r.Engine.Metrics.Live = true
 	metricFlags(flags, &r.Engine.Metrics, &r.NodeScores, 1e-4)
-	flags.StringSliceVar(&names, "goal", nil, "`NAME` of a goal to publish; may be repeated (default: those in the config file, or pagerank)")
-	flags.DurationVar(&r.Interval, "interval", 30*time.Second, "`TIME` between publications")
+	flags.BoolVar(&r.WriteScores, "write-scores", false, "keep each node's scores in Neo4j, as fairsync_* properties")
+	c.serverFlags(flags)
+	flags.StringVar(&c.server.KeyFile, "tls-key", "", "PEM `FILE` with the key of --tls-cert")
+	flags.IntVar(&r.MinGroup, "min-group-size", 0, "show no figures of a group with fewer than `N` members, over HTTP or in Neo4j")
+	r.publishingFlags(flags)
 	goalFlags(flags, goals.Kinds()...)
 	return cmd
 }
 
-func (c *cli) checkRun(cmd *cobra.Command, r app.Run) error {
-	switch streaming := c.Events != "" || len(c.Topics) > 0; {
+func (r *runFlags) durabilityFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&r.truth, "truth", "", "`SIDE` that has the last word: stream, or neo4j (default: the stream, if there is one)")
+	flags.BoolVar(&r.Mirror, "mirror", false, "apply the events to Neo4j too, each once")
+	flags.DurationVar(&r.ReconcileInterval, "reconcile-interval", 0, "`TIME` between comparisons with Neo4j (default: 5m, or --interval without a stream)")
+	flags.StringVar(&r.State, "state", "", "save the graph and the position in this `DIR`, and resume from it")
+	flags.DurationVar(&r.SaveInterval, "save-interval", time.Minute, "`TIME` between saves of the state")
+	flags.IntVar(&r.Engine.VersionHorizon, "version-horizon", ledger.DefaultHorizon, "remember the versions of the last `N` removed edges")
+	flags.StringVar(&r.DeadLetterTopic, "dead-letter-topic", "", "send rejected events to this `TOPIC`")
+	flags.StringVar(&r.DeadLetterFile, "dead-letter-file", "", "append rejected events to this `FILE`")
+	flags.StringVar(&r.Cluster, "cluster", "", "share the goals and the mirroring with other instances of this `NAME`")
+	flags.StringVar(&r.Group, "kafka-group", "", "`NAME` of the consumer group that shows the lag, or off (default: fairsync, or fairsync-CLUSTER-HOST)")
+}
+
+func (r *runFlags) publishingFlags(flags *pflag.FlagSet) {
+	flags.StringSliceVar(&r.names, "goal", nil, "`NAME` of a goal to publish; may be repeated (default: those in the config file, or pagerank)")
+	flags.DurationVar(&r.Interval, "interval", 30*time.Second, "`TIME` between publications")
+	flags.DurationVar(&r.Expiry, "expire", 7*24*time.Hour, "withdraw a recommendation after this `TIME`, and rest it as long; 0 is never")
+	flags.BoolVar(&r.personal, "personal-feed", false, "send people lists of their own to the feed when their edges change")
+	flags.DurationVar(&r.feeder.Delay, "personal-delay", 10*time.Second, "`TIME` over which one person's changes are gathered")
+	flags.Float64Var(&r.feeder.Rate, "personal-rate", 100, "send lists to at most `N` people a second")
+	flags.IntVar(&r.feeder.Limit, "personal-limit", 5, "each list has at most `N` links")
+	flags.Float64Var(&r.feeder.Fairness, "personal-fairness", people.DefaultFairness, "`WEIGHT` of gain against relevance in those lists, from 0 to 1")
+}
+
+func (c *cli) streaming() bool { return c.Events != "" || len(c.Topics) > 0 }
+
+func (c *cli) checkRun(flags *pflag.FlagSet, r *runFlags) error {
+	switch {
 	case c.Events != "" && len(c.Topics) > 0:
 		return usage("follow either --events or --kafka-topic, not both")
-	case !streaming && !r.Once:
-		return usage("name the events to follow with --events or --kafka-topic, or pass --once")
-	case !streaming && r.State != "":
-		return usage("--state needs a stream: --events or --kafka-topic")
-	case slices.Contains(c.Topics, c.FeedTopic):
-		return usage("the feed's topic cannot also be a topic of events")
+	case !c.streaming() && (r.State != "" || r.Mirror):
+		return usage("--state and --mirror need a stream: --events or --kafka-topic")
+	case slices.Contains(c.Topics, c.FeedTopic) || slices.Contains(c.Topics, r.DeadLetterTopic) || r.DeadLetterTopic == c.FeedTopic:
+		return usage("the events, the feed and the dead letters each need topics of their own")
 	case r.Interval <= 0 || r.SaveInterval <= 0 || r.Engine.BatchSize < 1 || r.Engine.VersionHorizon < 1:
 		return usage("--interval, --save-interval, --batch-size and --version-horizon must be above 0")
-	case !streaming && !c.HasFiles():
+	case r.ReconcileInterval < 0 || r.Expiry < 0 || r.MinGroup < 0:
+		return usage("--reconcile-interval, --expire and --min-group-size must not be negative")
+	case !c.streaming() && !c.HasFiles():
 		if err := c.resolveGraph(false); err != nil {
 			return err
 		}
 	}
-	if len(c.Topics) > 0 || len(c.Brokers) > 0 || cmd.Flags().Changed("feed-topic") {
+	if len(c.Topics)+len(c.Kafka.Brokers) > 0 || flags.Changed("feed-topic") || r.Cluster+r.DeadLetterTopic != "" {
 		if err := c.resolveKafka(true); err != nil {
 			return err
 		}
 	}
-	if err := c.resolveNeo4j(!c.HasFiles()); err != nil {
-		return err
-	}
-	return checkMetrics(r.Engine.Metrics)
+	r.Engine.Metrics.Seed = c.seed
+	return cmp.Or(c.resolveNeo4j(!c.HasFiles()), c.checkRestrictions(), asUsage(c.CheckFormat()), checkMetrics(r.Engine.Metrics))
 }
 
-// chooseGoals returns the named goals, or else the config file's, or else the default.
-func (c *cli) chooseGoals(names []string, shared map[string]string, once bool) (chosen []*goals.Goal, err error) {
-	if len(names) == 0 {
-		for _, entry := range c.file.Goals {
-			names = append(names, entry.Name)
-		}
+func (c *cli) settleMode(_ *pflag.FlagSet, r *runFlags) error {
+	fromNeo4j := c.Neo4j.URI != "" && !c.HasFiles()
+	r.Truth = r.truth == "neo4j" || r.truth == "" && fromNeo4j && !c.streaming()
+	switch {
+	case !slices.Contains([]string{"", "stream", "neo4j"}, r.truth):
+		return usage("--truth is stream or neo4j")
+	case r.Truth && r.Mirror:
+		return usage("--mirror makes the stream the truth, so it cannot go with --truth neo4j")
+	case (r.Truth || r.Mirror) && !fromNeo4j:
+		return usage("--mirror and --truth neo4j need the graph to come from Neo4j; copy files there with import")
+	case (r.Cluster != "" || r.WriteScores) && c.Neo4j.URI == "":
+		return usage("--cluster and --write-scores need --neo4j-uri")
+	case r.Cluster != "" && r.Once:
+		return usage("--once cannot go with --cluster")
+	case (r.Truth || r.Mirror) && r.State != "":
+		c.Log.Warn("--state is not used, since this run starts from Neo4j")
+		r.State = ""
 	}
-	// A single pass that has nowhere to publish only measures, unless asked for more.
-	unasked := len(names) == 0 && (!once || c.Neo4j.URI != "" || len(c.Brokers) > 0)
-	if unasked {
-		names = []string{"pagerank"}
+	if r.ReconcileInterval == 0 {
+		r.ReconcileInterval = map[bool]time.Duration{true: 5 * time.Minute, false: r.Interval}[c.streaming()]
 	}
-	for i, name := range names {
-		if slices.Contains(names[:i], name) {
-			continue
-		}
-		entry := config.Goal{Name: name, Kind: name}
-		if i := slices.IndexFunc(c.file.Goals, func(g config.Goal) bool { return g.Name == name }); i >= 0 {
-			entry = c.file.Goals[i]
-		}
-		maps.DeleteFunc(entry.Options, func(option, _ string) bool {
-			_, overridden := c.overrides[option]
-			return overridden
-		})
-		goal, err := goals.New(name, entry.Kind, shared, entry.Options)
-		if err != nil && entry.Where != "" {
-			return nil, fmt.Errorf("%s: %w", entry.Where, err)
-		} else if err != nil {
-			return nil, err
-		}
-		goal.Seed, goal.Optional = c.seed, unasked && shared["group"] == "" && shared["source"] == ""
-		chosen = append(chosen, goal)
+	switch host, _ := os.Hostname(); {
+	case r.Group == "off" || r.Group == "" && r.Once: // a single pass would hide a service's lag
+		r.Group = ""
+	case r.Group == "" && r.Cluster != "":
+		r.Group = "fairsync-" + r.Cluster + "-" + host
+	case r.Group == "":
+		r.Group = "fairsync"
 	}
-	return chosen, nil
+	return nil
+}
+
+func (c *cli) settleServing(flags *pflag.FlagSet, r *runFlags) (err error) {
+	if r.UsualListen = !flags.Changed("listen"); c.server.Address == "off" || r.Once && r.UsualListen {
+		return nil
+	}
+	if r.HTTP, err = c.resolveServer(); err != nil {
+		return err
+	}
+	return asUsage(r.HTTP.Check())
 }

@@ -19,6 +19,25 @@ func (c *cli) migrate() *cobra.Command {
 	return cmd
 }
 
+func (c *cli) clean() *cobra.Command {
+	var remove bool
+	cmd := command("clean", "Remove from Neo4j all that fairsync wrote",
+		`That is the recommendations, goals, runs, dismissals, mirror positions and scores of one
+label, and fairsync's indexes once no label needs them. The graph itself stays. Without
+--yes it only counts them. Stop every instance first.`,
+		"  fairsync clean --neo4j-uri neo4j://localhost --yes",
+		func(cmd *cobra.Command) error {
+			if err := c.requireNeo4j(); err != nil {
+				return err
+			}
+			return c.Clean(cmd.Context(), remove)
+		})
+	c.neo4jFlags(cmd.Flags())
+	cmd.Flags().StringVar(&c.Neo4j.Schema.Label, "label", "Person", "`LABEL` of the nodes in Neo4j")
+	cmd.Flags().BoolVar(&remove, "yes", false, "really remove them")
+	return cmd
+}
+
 func (c *cli) importGraph() *cobra.Command {
 	var integerIDs bool
 	cmd := command("import", "Copy a graph from files into Neo4j",
@@ -55,6 +74,9 @@ func (c *cli) replay() *cobra.Command {
 			if err := c.resolveKafka(true); err != nil {
 				return err
 			}
+			if err := c.CheckFormat(); err != nil {
+				return usageError{err}
+			}
 			return c.Replay(cmd.Context(), perSecond)
 		})
 	flags := cmd.Flags()
@@ -63,5 +85,6 @@ func (c *cli) replay() *cobra.Command {
 	flags.Float64Var(&perSecond, "rate", 0, "send at most `N` events a second (default: no limit)")
 	c.kafkaFlags(flags)
 	c.columnFlags(flags)
+	c.formatFlags(flags)
 	return cmd
 }

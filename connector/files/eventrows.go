@@ -96,7 +96,7 @@ func (c *eventColumns) decode(line []byte) (e graph.Event, err error) {
 			return e, err
 		}
 	}
-	if e.Versioned = cell(c.version) != ""; e.Versioned {
+	if e.Versioned = cell(c.version) != "" && e.Op.OnPair(); e.Versioned {
 		if e.Version, err = strconv.ParseInt(cell(c.version), 10, 64); err != nil {
 			return e, errors.New("version is not a 64-bit integer")
 		}

@@ -142,6 +142,25 @@ func (f Events) Read(ctx context.Context, from connector.Position, follow bool, 
 	return ctx.Err()
 }
 
+// End reads the whole file.
+func (f Events) End(ctx context.Context) (connector.Position, error) {
+	file, err := f.open()
+	if err != nil {
+		return nil, err
+	}
+	defer file.close()
+	var number, checksum int64
+	for ctx.Err() == nil {
+		if _, err := file.record(false); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		number, checksum = file.number, int64(file.checksum)
+	}
+	return connector.Position{"line": number, "checksum": checksum}, ctx.Err()
+}
+
 // chunk reads on. Its position is always that of a record.
 func (f *eventFile) chunk(final bool) (chunk connector.Chunk, err error) {
 	var number, checksum int64
@@ -152,9 +171,7 @@ func (f *eventFile) chunk(final bool) (chunk connector.Chunk, err error) {
 		} else if err != nil {
 			return chunk, err
 		}
-		if chunk.Events, err = f.decode(chunk.Events, nil, line); err != nil {
-			chunk.Rejected = append(chunk.Rejected, connector.Rejection{Where: f.where(), Reason: err})
-		}
+		chunk.Add(f.decode, nil, line, f.where)
 		number, checksum = f.number, int64(f.checksum)
 	}
 	if number > 0 {

@@ -5,12 +5,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"slices"
 	"strings"
+	"sync"
+	"syscall"
 	"time"
 
 	"github.com/segmentio/kafka-go"
+
+	"github.com/fairsync/fairsync/connector"
 )
 
 const (
@@ -27,26 +32,39 @@ type Client struct {
 	client    *kafka.Client
 	transport *kafka.Transport
 	log       *slog.Logger
-	writing   chan struct{} // holds a token while a writer may still send
+	writing   sync.Map // for each topic, a channel that holds a token while a writer may still send
 }
 
-// Connect fails unless one of the brokers, each host:port, answers within ten seconds.
-func Connect(ctx context.Context, brokers []string, log *slog.Logger) (*Client, error) {
-	transport := &kafka.Transport{ClientID: "fairsync", DialTimeout: requestTimeout / 2, MetadataTTL: metadataAge}
-	c := &Client{
-		client: &kafka.Client{Addr: kafka.TCP(brokers...), Transport: transport, Timeout: requestTimeout}, transport: transport, log: log,
-		writing: make(chan struct{}, 1),
+// Connect fails unless one of the brokers answers within ten seconds.
+func Connect(ctx context.Context, config Config, log *slog.Logger) (_ *Client, err error) {
+	transport := &kafka.Transport{ClientID: connector.App, DialTimeout: requestTimeout / 2, MetadataTTL: metadataAge}
+	if transport.TLS, err = config.encryption(); err != nil {
+		return nil, err
 	}
-	if _, err := c.client.Metadata(ctx, &kafka.MetadataRequest{Topics: []string{}}); err != nil {
-		c.Close()
-		return nil, fmt.Errorf("cannot reach Kafka at %s: %w", strings.Join(brokers, ","), cause(err))
+	if transport.SASL, err = config.mechanism(); err != nil {
+		return nil, err
 	}
-	return c, nil
+	if transport.TLS == nil && strings.EqualFold(config.SASL, "plain") {
+		log.Warn("SASL PLAIN without TLS sends the password in the clear")
+	}
+	c := &Client{client: &kafka.Client{Addr: kafka.TCP(config.Brokers...), Transport: transport, Timeout: requestTimeout}, transport: transport, log: log}
+	if _, err = c.client.Metadata(ctx, &kafka.MetadataRequest{Topics: []string{}}); err == nil {
+		return c, nil
+	}
+	c.Close()
+	brokers := strings.Join(config.Brokers, ",")
+	switch {
+	case errors.Is(err, kafka.SASLAuthenticationFailed):
+		return nil, fmt.Errorf("the Kafka cluster at %s refused the password of user %q", brokers, config.User)
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET):
+		return nil, fmt.Errorf("the Kafka cluster at %s hung up; check --kafka-tls and --kafka-sasl", brokers)
+	}
+	return nil, fmt.Errorf("cannot reach Kafka at %s: %w", brokers, cause(err))
 }
 
 // cause drops the library's prefix, which names its own function.
 func cause(err error) error {
-	if inner := errors.Unwrap(err); inner != nil && strings.HasPrefix(err.Error(), "kafka.(*Client)") {
+	if inner := errors.Unwrap(err); err != nil && inner != nil && strings.HasPrefix(err.Error(), "kafka.(*Client)") {
 		return inner
 	}
 	return err

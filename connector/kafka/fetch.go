@@ -7,10 +7,13 @@ import (
 	"hash/crc32"
 	"io"
 	"slices"
+	"strconv"
 
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol"
 	"github.com/segmentio/kafka-go/protocol/fetch"
+
+	"github.com/fairsync/fairsync/connector"
 )
 
 const (
@@ -23,6 +26,7 @@ const (
 type record struct {
 	offset, time int64
 	key, value   []byte
+	version      int64 // of a change event, from the headers; 0 if none
 }
 
 // fingerprint tells a record from one at the same offset of another log. It is never 0.
@@ -93,7 +97,7 @@ func (r *reader) take(ctx context.Context, c *cursor, p *fetch.ResponsePartition
 	if c.expect != 0 && next > c.next {
 		if len(records) > 0 && records[0].offset == c.next {
 			if records[0].fingerprint() != c.expect {
-				return fatal{fmt.Errorf("%s has another record at offset %d than the one that was applied: the topic was made anew", c.key(), c.next)}
+				return fatal{fmt.Errorf("%w: %s has another record at offset %d than the one that was applied, so the topic was made anew", connector.ErrLost, c.key(), c.next)}
 			}
 			records = records[1:]
 		}
@@ -160,13 +164,27 @@ func committed(p *fetch.ResponsePartition, from int64) (records []record, next i
 			} else if err != nil {
 				return nil, from, err
 			}
-			taken := record{offset: raw.Offset, time: raw.Time.UnixMilli(), key: drain(&store, raw.Key), value: drain(&store, raw.Value)}
+			taken := record{offset: raw.Offset, time: raw.Time.UnixMilli(), key: drain(&store, raw.Key), value: drain(&store, raw.Value), version: changeVersion(raw.Headers)}
 			if next = max(next, raw.Offset+1); keep && raw.Offset >= from {
 				records = append(records, taken)
 			}
 		}
 	}
 	return records, next, nil
+}
+
+// changeVersion serves change events that were stripped to their inner part.
+func changeVersion(headers []protocol.Header) int64 {
+	var transaction, sequence int64
+	for _, h := range headers {
+		switch h.Key {
+		case "neo4j.source.cdc.tx-id":
+			transaction, _ = strconv.ParseInt(string(h.Value), 10, 64)
+		case "neo4j.source.cdc.tx-seq":
+			sequence, _ = strconv.ParseInt(string(h.Value), 10, 64)
+		}
+	}
+	return connector.ChangeVersion(transaction, sequence)
 }
 
 // drain copies bytes out of the library's pool into a shared block.

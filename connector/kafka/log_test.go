@@ -14,44 +14,12 @@ import (
 	"github.com/fairsync/fairsync/internal/servicetest"
 )
 
-// kafka-go lacks the request that deletes the start of a log.
-type deleteRequest struct {
-	Topics  []deleteTopic `kafka:"min=v1,max=v1"`
-	Timeout int32         `kafka:"min=v1,max=v1"`
-}
-
-type deleteTopic struct {
-	Name       string            `kafka:"min=v1,max=v1"`
-	Partitions []deletePartition `kafka:"min=v1,max=v1"`
-}
-
-type deletePartition struct {
-	Index  int32 `kafka:"min=v1,max=v1"`
-	Before int64 `kafka:"min=v1,max=v1"`
-}
-
-type deleteResponse struct {
-	Throttle int32 `kafka:"min=v1,max=v1"`
-}
-
-func (*deleteRequest) ApiKey() protocol.ApiKey  { return protocol.DeleteRecords } //nolint:revive // the library names it
-func (*deleteResponse) ApiKey() protocol.ApiKey { return protocol.DeleteRecords } //nolint:revive // the library names it
-
-func init() { protocol.Register(&deleteRequest{}, &deleteResponse{}) }
-
-func deleteBefore(t *testing.T, k *servicetest.Kafka, topic string, offset int64) {
-	request := &deleteRequest{Topics: []deleteTopic{{topic, []deletePartition{{0, offset}}}}, Timeout: 10_000}
-	if _, err := k.Transport.RoundTrip(t.Context(), k.Addr, request); err != nil {
-		t.Error(err)
-	}
-}
-
 func TestDeletedOffsetsStopTheRead(t *testing.T) {
 	t.Parallel()
 	k := servicetest.OpenKafka(t)
 	topic := k.Topic(1)
 	put(t, k, topic, 0, 0, "a", "b", "c", "d")
-	deleteBefore(t, k, topic, 2)
+	k.DeleteBefore(topic, 2)
 	client := connect(t, k)
 	for offset, want := range map[int64]string{1: "offsets 1 to 1 of " + topic + "/0 were deleted", 9: "made anew"} {
 		c := &collector{position: connector.Position{topic + "/0": offset}}
@@ -67,7 +35,7 @@ func TestDeletedOffsetsStopTheRead(t *testing.T) {
 	// Retention can also overtake a reader that is running.
 	r := &reader{Client: client, topics: []string{topic}, follow: true}
 	r.consume = func(*cursor, []record) error {
-		deleteBefore(t, k, topic, 3)
+		k.DeleteBefore(topic, 3)
 		return nil
 	}
 	if err := r.run(t.Context()); !strings.Contains(err.Error(), "offsets 2 to 2") {

@@ -3,15 +3,11 @@ package kafka
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/segmentio/kafka-go"
-
-	"github.com/fairsync/fairsync/connector/feed"
 )
 
 // A Record is a message to send.
@@ -22,20 +18,22 @@ type Record struct{ Key, Value []byte }
 // clients would choose. After a retry some may arrive twice.
 func (c *Client) Send(ctx context.Context, topic string, records []Record) error {
 	// A writer that was given up on may still be retrying, and must not be overtaken.
+	token, _ := c.writing.LoadOrStore(topic, make(chan struct{}, 1))
+	writing := token.(chan struct{})
 	select {
-	case c.writing <- struct{}{}:
+	case writing <- struct{}{}:
 	case <-ctx.Done():
 		return fmt.Errorf("writing to topic %q: %w", topic, ctx.Err())
 	}
 	writer := &kafka.Writer{
 		Addr: c.client.Addr, Transport: c.transport, Topic: topic, Balancer: kafka.Murmur2Balancer{},
-		RequiredAcks: kafka.RequireAll, BatchSize: 4096, BatchBytes: 1_000_000, BatchTimeout: 2 * time.Millisecond,
+		RequiredAcks: kafka.RequireAll, BatchSize: 4096, BatchBytes: 1_000_000, BatchTimeout: 2 * time.Millisecond, MaxAttempts: 4,
 	}
 	// Close waits for retries with no limit, so it must not hold up a cancelled call.
 	defer func() {
 		go func() {
 			_ = writer.Close()
-			<-c.writing
+			<-writing
 		}()
 	}()
 	messages := make([]kafka.Message, len(records))
@@ -55,37 +53,4 @@ func firstOf(err error) error {
 		return cmp.Or(each...)
 	}
 	return err
-}
-
-// Feed returns a sink that publishes to a topic, keyed by the source node. It first
-// reads the topic, so that it can end what an earlier process recommended.
-func (c *Client) Feed(ctx context.Context, topic string) (*feed.Feed, error) {
-	f := feed.New(func(ctx context.Context, messages []feed.Message) error {
-		records := make([]Record, len(messages))
-		for i, m := range messages {
-			value, err := json.Marshal(m)
-			if err != nil {
-				return err
-			}
-			records[i] = Record{Key: []byte(m.Source), Value: value}
-		}
-		return c.Send(ctx, topic, records)
-	})
-	var recalling sync.Mutex
-	r := &reader{Client: c, topics: []string{topic}, expectGaps: true, caughtUp: func() error { return nil }}
-	r.consume = func(_ *cursor, records []record) error {
-		recalling.Lock()
-		defer recalling.Unlock()
-		for _, r := range records {
-			var m feed.Message
-			if json.Unmarshal(r.value, &m) == nil {
-				f.Recall(m)
-			}
-		}
-		return nil
-	}
-	if err := r.run(ctx); err != nil {
-		return nil, err
-	}
-	return f, nil
 }

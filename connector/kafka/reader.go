@@ -48,7 +48,7 @@ type reader struct {
 	consume func(*cursor, []record) error
 	// caughtUp is called once, after the backlog has been consumed.
 	caughtUp func() error
-	// expectGaps says that a log which no longer starts at 0 is not worth a warning.
+	// expectGaps says that deleted records do not matter.
 	expectGaps bool
 
 	cursors  map[string]*cursor
@@ -133,7 +133,7 @@ func (r *reader) checkCaughtUp() (err error) {
 // assign finds the partitions' leaders, and opens a cursor on each that is new.
 func (r *reader) assign(ctx context.Context) (map[int][]*cursor, error) {
 	partitions, err := r.partitions(ctx, r.topics)
-	if errors.Is(err, ErrNoTopic) {
+	if errors.Is(err, ErrNoTopic) && r.cursors == nil { // later, it may be a broker that is still starting
 		return nil, fatal{err}
 	} else if err != nil {
 		return nil, err
@@ -160,8 +160,8 @@ func (r *reader) open(ctx context.Context, partitions []partition) error {
 	if starting {
 		r.cursors = map[string]*cursor{}
 		for key := range r.from {
-			if _, ok := all[key]; !ok && !strings.HasSuffix(key, checkSuffix) {
-				return fatal{fmt.Errorf("the saved position is in partition %s, which Kafka no longer has", key)}
+			if _, ok := all[key]; !ok && !strings.HasSuffix(key, checkSuffix) && !r.expectGaps {
+				return fatal{fmt.Errorf("%w: the saved position is in partition %s, which Kafka no longer has", connector.ErrLost, key)}
 			}
 		}
 	}
@@ -170,7 +170,7 @@ func (r *reader) open(ctx context.Context, partitions []partition) error {
 		b := all[p.key()]
 		// A partition that an earlier read never saw has been added since, and began at 0.
 		c := &cursor{partition: p, next: r.from[p.key()]}
-		if starting && len(r.from) == 0 {
+		if starting && len(r.from) == 0 || r.expectGaps && c.within(b) != nil {
 			if c.next = b.first; b.first > 0 {
 				cut = append(cut, fmt.Sprintf("%s before %d", p.key(), b.first))
 			}
@@ -198,11 +198,10 @@ func (r *reader) open(ctx context.Context, partitions []partition) error {
 // within fails if events at the cursor are gone from the log.
 func (c *cursor) within(b bounds) error {
 	if c.next < b.first {
-		return fatal{fmt.Errorf("events were lost: offsets %d to %d of %s were deleted, by retention or by hand, before they were applied; "+
-			"bring the graph's source up to date and start without the saved state", c.next, b.first-1, c.key())}
+		return fatal{fmt.Errorf("%w: offsets %d to %d of %s were deleted, by retention or by hand, before they were applied", connector.ErrLost, c.next, b.first-1, c.key())}
 	}
 	if c.next > b.end {
-		return fatal{fmt.Errorf("%s ends at offset %d, but %d had been reached: the topic was made anew or cut short", c.key(), b.end, c.next)}
+		return fatal{fmt.Errorf("%w: %s ends at offset %d, but %d had been reached, so the topic was made anew or cut short", connector.ErrLost, c.key(), b.end, c.next)}
 	}
 	return nil
 }

@@ -32,6 +32,19 @@ func (c *Client) Stream(ctx context.Context, topics []string, decode connector.D
 
 func (s *stream) Name() string { return "Kafka topics " + strings.Join(s.topics, ", ") }
 
+func (s *stream) End(ctx context.Context) (connector.Position, error) {
+	partitions, err := s.client.partitions(ctx, s.topics)
+	if err != nil {
+		return nil, err
+	}
+	all, err := s.client.bounds(ctx, partitions)
+	end := connector.Position{}
+	for key, b := range all {
+		end[key] = b.end
+	}
+	return end, err
+}
+
 func (s *stream) Read(ctx context.Context, from connector.Position, follow bool, deliver func(connector.Chunk) error) error {
 	r := &reader{Client: s.client, topics: s.topics, from: from, follow: follow}
 	r.caughtUp = func() error { return deliver(connector.Chunk{CaughtUp: true}) }
@@ -53,9 +66,10 @@ func (s *stream) chunk(c *cursor, records []record, next int64) connector.Chunk 
 		chunk.Position[c.key()+checkSuffix] = records[len(records)-1].fingerprint()
 	}
 	for _, r := range records {
-		var err error
-		if chunk.Events, err = s.decode(chunk.Events, r.key, r.value); err != nil {
-			chunk.Rejected = append(chunk.Rejected, connector.Rejection{Where: fmt.Sprintf("%s offset %d", c.key(), r.offset), Reason: err})
+		first := len(chunk.Events)
+		chunk.Add(s.decode, r.key, r.value, func() string { return fmt.Sprintf("%s offset %d", c.key(), r.offset) })
+		for i := first; r.version != 0 && i < len(chunk.Events); i++ {
+			chunk.Events[i].Versioned, chunk.Events[i].Version = true, r.version
 		}
 	}
 	return chunk

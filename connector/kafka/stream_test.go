@@ -21,7 +21,7 @@ import (
 
 func connect(t *testing.T, k *servicetest.Kafka) *Client {
 	t.Helper()
-	c, err := Connect(t.Context(), k.Brokers, servicetest.Quiet)
+	c, err := Connect(t.Context(), Config{Brokers: k.Brokers}, servicetest.Quiet)
 	if err != nil {
 		t.Fatal(err)
 	}

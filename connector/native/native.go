@@ -5,14 +5,11 @@ package native
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"strconv"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
 
-	"github.com/fairsync/fairsync/connector"
+	"github.com/fairsync/fairsync/connector/internal/values"
 	"github.com/fairsync/fairsync/graph"
 )
 
@@ -48,25 +45,20 @@ func decode(value []byte) (e graph.Event, err error) {
 		return e, err
 	}
 	if !e.Op.OnPair() {
-		e.Source, err = name(&fields, idField)
+		e.Source, err = values.ID("id", &fields[idField])
 		if e.SetsGroup = fields[groupField].Exists(); err == nil && e.SetsGroup {
-			e.Group, err = name(&fields, groupField)
+			e.Group, err = values.Group("group", &fields[groupField])
 		}
-	} else if e.Source, err = name(&fields, sourceField); err == nil {
-		e.Target, err = name(&fields, targetField)
+	} else if e.Source, err = values.ID("source", &fields[sourceField]); err == nil {
+		e.Target, err = values.ID("target", &fields[targetField])
+	}
+	if err == nil && e.Op == graph.Add {
+		e.Weight, err = values.Weight(&fields[weightField])
 	}
 	if err != nil {
 		return e, err
 	}
-	if weight := &fields[weightField]; e.Op == graph.Add && weight.Type != gjson.Null {
-		if weight.Type != gjson.Number {
-			return e, errors.New("weight is not a number")
-		}
-		if e.Weight = weight.Num; e.Weight == 0 {
-			return e, graph.CheckWeight(0)
-		}
-	}
-	if version := &fields[versionField]; version.Type != gjson.Null {
+	if version := &fields[versionField]; version.Type != gjson.Null && e.Op.OnPair() {
 		if e.Version, err = strconv.ParseInt(version.Raw, 10, 64); err != nil {
 			return e, errors.New("version is not a 64-bit integer")
 		}
@@ -77,16 +69,9 @@ func decode(value []byte) (e graph.Event, err error) {
 
 // split picks the known fields out of an object.
 func split(value []byte) (fields [fieldCount]gjson.Result, err error) {
-	if len(value) > connector.MaxEventBytes {
-		return fields, fmt.Errorf("the event is over the limit of %d bytes", connector.MaxEventBytes)
-	}
-	text := string(value)
-	if !gjson.Valid(text) {
-		return fields, errors.New("not valid JSON")
-	}
-	object := gjson.Parse(text)
-	if !object.IsObject() {
-		return fields, errors.New("not a JSON object")
+	object, err := values.Object(value)
+	if err != nil {
+		return fields, err
 	}
 	object.ForEach(func(key, field gjson.Result) bool {
 		for i, name := range &fieldNames {
@@ -101,29 +86,6 @@ func split(value []byte) (fields [fieldCount]gjson.Result, err error) {
 		return err == nil
 	})
 	return fields, err
-}
-
-// name reads an id or a group. An integer keeps its digits, however many.
-func name(fields *[fieldCount]gjson.Result, i int) (string, error) {
-	switch field := &fields[i]; {
-	case field.Type == gjson.Null:
-		return "", nil
-	case field.Type == gjson.String:
-		if strings.ContainsRune(field.Str, utf8.RuneError) && !wellFormed(field) {
-			return "", errors.New(fieldNames[i] + " is not UTF-8 text")
-		}
-		return field.Str, nil
-	case field.Type == gjson.Number && !strings.ContainsAny(field.Raw, ".eE"), field.IsBool() && i == groupField:
-		return field.Raw, nil
-	}
-	return "", errors.New(fieldNames[i] + " is neither a string nor an integer")
-}
-
-// wellFormed reports whether every replacement character was in the input. One
-// that stands for half a surrogate pair would make different ids equal.
-func wellFormed(field *gjson.Result) bool {
-	written := strings.Count(field.Raw, "\ufffd") + strings.Count(strings.ToLower(field.Raw), `\ufffd`)
-	return utf8.ValidString(field.Raw) && strings.Count(field.Str, "\ufffd") <= written
 }
 
 // ParseOp returns the operation with a name.

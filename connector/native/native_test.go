@@ -35,7 +35,7 @@ var malformed = map[string]string{
 	`{"op":"add","source":1,"target":2,"weight":"1"}`: "weight is not a number",
 	`{"op":"add","source":1,"target":2,"version":.5}`: "not valid JSON",
 	`{"op":"add","source":1,"target":2,"version":""}`: "version is not",
-	strings.Repeat("[", 1<<20):                        "not",
+	strings.Repeat("[", 1<<20):                        "nested",
 	strings.Repeat(" ", 1<<20+1):                      "over the limit",
 }
 

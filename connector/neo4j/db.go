@@ -55,8 +55,8 @@ func Connect(ctx context.Context, c Config, log *slog.Logger) (*DB, error) {
 	}
 	driver, err := neo4j.NewDriverWithContext(c.URI, auth, func(settings *config.Config) {
 		settings.UserAgent, settings.TelemetryDisabled = "fairsync", true
-		settings.MaxTransactionRetryTime = 15 * time.Second
-		settings.MaxConnectionLifetime = 50 * time.Minute // Aura drops connections at 60
+		settings.MaxTransactionRetryTime = 3 * time.Second // callers outlast an outage in their own ways
+		settings.MaxConnectionLifetime = 50 * time.Minute  // Aura drops connections at 60
 	})
 	if err != nil {
 		return nil, fmt.Errorf("the Neo4j address %s: %w", c.URI, err)

@@ -77,19 +77,26 @@ func mergeEdgeStatement(kind graph.Kind) string {
 	return cypher
 }
 
+// idType reports whether any node has an id, and if so whether that is a number.
+func (db *DB) idType(ctx context.Context) (found, integers bool, err error) {
+	existing, err := db.read(ctx, "MATCH (n:<label>) WHERE n.<id> IS NOT NULL RETURN n.<id> LIMIT 1", nil)
+	if len(existing) == 0 {
+		return false, false, err
+	}
+	_, isString := existing[0].Values[0].(string)
+	return true, !isString, nil
+}
+
 // idValues returns each node's id as it is to be stored.
 func (db *DB) idValues(ctx context.Context, g *graph.View, integers bool) ([]any, error) {
-	existing, err := db.query(ctx, "MATCH (n:<label>) WHERE n.<id> IS NOT NULL RETURN n.<id> LIMIT 1", nil)
+	found, stored, err := db.idType(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if len(existing) > 0 {
-		_, stringIDs := existing[0].Values[0].(string)
-		if stringIDs && integers {
-			return nil, fmt.Errorf("nodes labelled %q already have string ids, so integer ones would double them", db.schema.Label)
-		}
-		integers = !stringIDs
+	if found && !stored && integers {
+		return nil, fmt.Errorf("nodes labelled %q already have string ids, so integer ones would double them", db.schema.Label)
 	}
+	integers = integers || stored
 	ids := make([]any, g.Slots())
 	for u := range g.All() {
 		if ids[u] = g.ID(u); integers {
@@ -107,5 +114,8 @@ func (db *DB) ensureIndex(ctx context.Context) error {
 		return err
 	}
 	_, err := db.query(ctx, "CREATE CONSTRAINT IF NOT EXISTS FOR (n:<label>) REQUIRE n.<id> IS UNIQUE", nil)
+	if hasCode(err, "EquivalentSchemaRuleAlreadyExists") { // another process was quicker
+		return nil
+	}
 	return err
 }

@@ -20,6 +20,8 @@ type LoadOptions struct {
 	// AllowEmpty accepts a label or a type that matches nothing, which is otherwise
 	// taken for a mistake.
 	AllowEmpty bool
+	// Again leaves out the warnings, which an earlier load has given.
+	Again bool
 	// Progress, if set, is told now and then how many rows have been read.
 	Progress func(rows int)
 }
@@ -57,13 +59,13 @@ func (db *DB) Load(ctx context.Context, options LoadOptions) (*graph.Graph, erro
 	if l.relationships == 0 && !l.AllowEmpty {
 		return nil, fmt.Errorf("no relationship of type %q joins two nodes labelled %q; check --relationship, or pass --allow-empty", s.Relationship, s.Label)
 	}
-	if l.relationships > 0 && l.unweighed == l.relationships {
+	if l.relationships > 0 && l.unweighed == l.relationships && !l.AllowEmpty {
 		return nil, fmt.Errorf("no relationship of type %q has the property %q; check --weight", s.Relationship, s.Weight)
 	}
-	if l.nameless > 0 {
+	if l.nameless > 0 && !l.Again {
 		db.log.Warn("nodes without an id are left out, with their relationships", "nodes", l.nameless, "property", s.ID)
 	}
-	if l.unweighed > 0 {
+	if l.unweighed > 0 && !l.Again {
 		db.log.Warn("relationships without a weight weigh 1", "relationships", l.unweighed, "property", s.Weight)
 	}
 	return l.builder.Graph(), nil

@@ -18,6 +18,8 @@ type Schema struct {
 	ID           string // "id"
 	Group        string // "group"
 	Weight       string // none: the graph is unweighted
+	// Blocks is a type of relationship that rules out a pair, and OptOut a property that rules out a node.
+	Blocks, OptOut string
 }
 
 func (s Schema) withDefaults() Schema {
@@ -30,7 +32,7 @@ func (s Schema) withDefaults() Schema {
 // Names cannot be parameters, since Neo4j 5 would then use no index.
 func (s Schema) replacer() (*strings.Replacer, error) {
 	var pairs []string
-	for _, n := range [][2]string{{"label", s.Label}, {"type", s.Relationship}, {"id", s.ID}, {"group", s.Group}, {"weight", s.Weight}} {
+	for _, n := range [][2]string{{"label", s.Label}, {"type", s.Relationship}, {"id", s.ID}, {"group", s.Group}, {"weight", s.Weight}, {"blocks", s.Blocks}, {"optout", s.OptOut}} {
 		// Cypher decodes \u0060 inside a quoted name, where it would act as a backtick.
 		if strings.ContainsFunc(n[1], func(r rune) bool { return r == '\\' || unicode.IsControl(r) }) || !utf8.ValidString(n[1]) {
 			return nil, fmt.Errorf("the %s name %q has a backslash or a control character, which Cypher cannot quote safely", n[0], n[1])
@@ -72,7 +74,7 @@ func spellings(id string) []any {
 
 // indexed reports whether nodes can be found by id without a scan.
 func (db *DB) indexed(ctx context.Context) (bool, error) {
-	records, err := db.query(ctx, `SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties
+	records, err := db.read(ctx, `SHOW RANGE INDEXES YIELD entityType, labelsOrTypes, properties
 		WHERE entityType = 'NODE' AND labelsOrTypes = [$label] AND properties = [$id] RETURN entityType`,
 		map[string]any{"label": db.schema.Label, "id": db.schema.ID})
 	return len(records) > 0, err

@@ -2,6 +2,8 @@ package neo4j
 
 import (
 	"context"
+	"fmt"
+	"time"
 
 	"github.com/neo4j/neo4j-go-driver/v5/neo4j"
 )
@@ -9,6 +11,8 @@ import (
 const (
 	fetchSize = 100_000
 	batchRows = 2048
+	// silence is how long a read may go without a batch of rows.
+	silence = time.Minute
 )
 
 // stream calls each for every row of a read. Another goroutine decodes the rows
@@ -25,6 +29,8 @@ func (db *DB) stream(ctx context.Context, cypher string, each func(row []any) er
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
+		case <-time.After(silence):
+			return fmt.Errorf("the server has sent nothing for %v", silence)
 		case batch, more := <-batches:
 			if !more {
 				return <-failure
@@ -41,7 +47,7 @@ func (db *DB) stream(ctx context.Context, cypher string, each func(row []any) er
 func (db *DB) drain(ctx context.Context, cypher string, batches chan<- [][]any) error {
 	session := db.session(ctx, neo4j.AccessModeRead)
 	defer func() { _ = session.Close(ctx) }() // a read leaves nothing to lose
-	result, err := session.Run(ctx, cypher, nil)
+	result, err := session.Run(ctx, cypher, map[string]any{"label": db.schema.Label})
 	if err != nil {
 		return err
 	}

@@ -54,3 +54,27 @@ func (a *App) Migrate(ctx context.Context, statusOnly bool) error {
 	}
 	return report.Rows(a.Out, a.Format, map[string]any{"migrations": all}, rows)
 }
+
+// Clean counts what fairsync has written and, if asked to, removes it.
+func (a *App) Clean(ctx context.Context, remove bool) error {
+	if err := a.connect(ctx); err != nil {
+		return err
+	}
+	traces, err := a.db.Clean(ctx, remove)
+	if err != nil {
+		return err
+	}
+	rows := [][]string{{"what", map[bool]string{true: "removed", false: "to be removed with --yes"}[remove]}}
+	for _, t := range traces {
+		rows = append(rows, []string{t.What, strconv.FormatInt(t.Count, 10)})
+	}
+	return report.Rows(a.Out, a.Format, map[string]any{"removed": remove, "traces": traces}, rows)
+}
+
+func (a *App) migrate(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Minute)
+	defer cancel()
+	driver, database := a.db.Driver()
+	_, err := migrations.Apply(ctx, driver, database)
+	return err
+}

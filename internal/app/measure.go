@@ -13,6 +13,7 @@ import (
 	"github.com/fairsync/fairsync/internal/engine"
 	"github.com/fairsync/fairsync/internal/goals"
 	"github.com/fairsync/fairsync/internal/metrics"
+	"github.com/fairsync/fairsync/internal/publish"
 	"github.com/fairsync/fairsync/internal/report"
 )
 
@@ -45,19 +46,21 @@ func (a *App) Audit(ctx context.Context, settings metrics.Settings, nodeScores s
 	return a.report(report.Report{View: view}, nodeScores)
 }
 
-// checkNodeScores refuses at the start a path that cannot, or must not, be written at the end.
-func (a *App) checkNodeScores(path string) error {
+func (a *App) checkNodeScores(path string) error { return a.checkOutput("--node-scores", path) }
+
+// checkOutput refuses at the start a path that cannot, or must not, be written at the end.
+func (a *App) checkOutput(flag, path string) error {
 	existing, err := os.Stat(path)
 	if err != nil {
 		_, err = os.Stat(filepath.Dir(path))
 		return err
 	}
 	if existing.IsDir() {
-		return fmt.Errorf("--node-scores %s is a directory", path)
+		return fmt.Errorf("%s %s is a directory", flag, path)
 	}
 	for _, input := range []string{a.Files.Edges, a.Files.Nodes, a.Events} {
 		if other, err := os.Stat(input); err == nil && os.SameFile(existing, other) {
-			return fmt.Errorf("--node-scores would overwrite the input %s", input)
+			return fmt.Errorf("%s would overwrite the input %s", flag, input)
 		}
 	}
 	return nil
@@ -102,22 +105,37 @@ func (a *App) Recommend(ctx context.Context, goal *goals.Goal, write bool) error
 	}
 	view := &engine.View{Graph: g.Snapshot(), Position: connector.Position{}}
 	a.checkExclusions(view.Graph, goal)
+	if view.Exclude, err = a.ruledOut(ctx); err != nil {
+		return err
+	}
 	task := a.task("recommending", goal.Budget())
-	result, err := goal.Recommend(ctx, algos.Input{Graph: view.Graph, Progress: task.Set})
+	result, err := goal.Recommend(ctx, algos.Input{Graph: view.Graph, Exclude: view.Exclude, Progress: task.Set})
 	if task.Done(); err != nil {
 		return err
 	}
 	if write {
-		publisher := &engine.Publisher{Log: a.Log}
+		publisher := &publish.Publisher{Log: a.Log}
 		if publisher.Sinks, err = a.sinks(ctx); err != nil {
 			return err
 		}
-		publisher.Record(goal, view, result)
-		if err := publisher.Deliver(ctx, goal); err != nil {
+		if err := publisher.Announce(ctx, goal, view, result); err != nil {
 			return err
 		}
 	}
 	return report.Result(a.Out, a.Format, view.Graph, result)
+}
+
+// ruledOut returns the database's dismissals, blocks and opt-outs.
+func (a *App) ruledOut(ctx context.Context) ([]algos.Exclusion, error) {
+	if a.db == nil {
+		return nil, nil
+	}
+	dismissed, err := a.db.Dismissals(ctx)
+	if err != nil {
+		return nil, err
+	}
+	restricted, err := a.db.Restrictions(ctx)
+	return append(dismissed, restricted...), err
 }
 
 // checkExclusions warns of rows that protect nobody, as a misread file would have.

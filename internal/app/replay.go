@@ -84,7 +84,10 @@ func (r *replay) add(line files.Line) {
 	if line.Rejection != nil {
 		r.Malformed++
 		r.Log.Warn("a malformed event", "at", line.Rejection.Where, "reason", line.Rejection.Reason)
-		r.waiting = append(r.waiting, kafka.Record{Value: bytes.Clone(line.Text[:min(len(line.Text), malformedBytes)])})
+		line.Text = line.Text[:min(len(line.Text), malformedBytes)]
+	}
+	if len(line.Events) == 0 { // it may mean something under other settings, so all such keep their order
+		r.waiting = append(r.waiting, kafka.Record{Key: []byte("-"), Value: bytes.Clone(line.Text)})
 		return
 	}
 	e, value := line.Events[0], bytes.Clone(line.Text)

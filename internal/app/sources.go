@@ -12,13 +12,12 @@ import (
 
 	"github.com/fairsync/fairsync/connector"
 	"github.com/fairsync/fairsync/connector/files"
+	"github.com/fairsync/fairsync/connector/formats"
 	"github.com/fairsync/fairsync/connector/kafka"
-	"github.com/fairsync/fairsync/connector/native"
 	"github.com/fairsync/fairsync/connector/neo4j"
 	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/internal/progress"
 	"github.com/fairsync/fairsync/internal/report"
-	"github.com/fairsync/fairsync/migrations"
 )
 
 // DefaultFeedTopic is created when it is missing, since it cannot be a typo.
@@ -36,13 +35,15 @@ type App struct {
 	Undirected bool
 	AllowEmpty bool
 
-	Events       string
-	Brokers      []string
-	Topics       []string
-	FeedTopic    string
-	CreateTopics bool
-	Partitions   int
+	Events             string
+	EventFormat, Table string
+	Kafka              kafka.Config
+	Topics             []string
+	FeedTopic          string
+	CreateTopics       bool
+	Partitions         int
 
+	decode connector.Decoder
 	db     *neo4j.DB
 	broker *kafka.Client
 }
@@ -64,8 +65,8 @@ func (a *App) connect(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	if len(a.Brokers) > 0 {
-		a.broker, err = kafka.Connect(ctx, a.Brokers, a.Log)
+	if len(a.Kafka.Brokers) > 0 {
+		a.broker, err = kafka.Connect(ctx, a.Kafka, a.Log)
 	}
 	return err
 }
@@ -154,8 +155,18 @@ func (a *App) checkGroups(g *graph.View) error {
 	return nil
 }
 
+// CheckFormat must be called before events are read.
+func (a *App) CheckFormat() (err error) {
+	s, columns := a.Neo4j.Schema, a.Files.Columns
+	a.decode, err = formats.NewDecoder(formats.Options{
+		Format: a.EventFormat, Label: s.Label, Relationship: s.Relationship, ID: s.ID, Group: s.Group, Weight: columns.Weight,
+		Table: a.Table, Source: columns.Source, Target: columns.Target, Directed: a.kind().Directed,
+	})
+	return err
+}
+
 func (a *App) eventFile() files.Events {
-	return files.Events{Path: a.Events, Columns: a.Files.Columns, Decode: native.Decode}
+	return files.Events{Path: a.Events, Columns: a.Files.Columns, Decode: a.decode}
 }
 
 // stream returns the configured events, or nil.
@@ -164,7 +175,7 @@ func (a *App) stream(ctx context.Context) (connector.Stream, error) {
 	case a.Events != "":
 		return a.eventFile(), nil
 	case len(a.Topics) > 0:
-		return a.broker.Stream(ctx, a.Topics, native.Decode)
+		return a.broker.Stream(ctx, a.Topics, a.decode)
 	}
 	return nil, nil
 }
@@ -192,8 +203,7 @@ func (a *App) checkFeed(ctx context.Context) error {
 // comes after everything that may refuse the settings.
 func (a *App) sinks(ctx context.Context) (sinks []connector.Sink, err error) {
 	if a.db != nil {
-		driver, database := a.db.Driver()
-		if _, err := migrations.Apply(ctx, driver, database); err != nil {
+		if err := a.migrate(ctx); err != nil {
 			return nil, err
 		}
 		sinks = append(sinks, a.db)

@@ -12,18 +12,24 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/connector"
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/incremental/betweenness"
+	"github.com/fairsync/fairsync/internal/api"
 	"github.com/fairsync/fairsync/internal/engine"
 	"github.com/fairsync/fairsync/internal/generate"
 	"github.com/fairsync/fairsync/internal/goals"
 	"github.com/fairsync/fairsync/internal/metrics"
+	"github.com/fairsync/fairsync/internal/observe"
+	"github.com/fairsync/fairsync/internal/people"
+	"github.com/fairsync/fairsync/internal/publish"
+	"github.com/fairsync/fairsync/internal/reconcile"
 	"github.com/fairsync/fairsync/internal/report"
+	"github.com/fairsync/fairsync/internal/service"
 )
 
 const (
-	people         = 1000
+	population     = 1000
 	eventsPerRound = 100
 	acceptance     = 0.4
 	budget         = 10
@@ -32,11 +38,13 @@ const (
 
 // Options configure a demo.
 type Options struct {
-	Rounds int
+	Rounds int           // 0 is until the context ends
 	Pace   time.Duration // between rounds
 	Seed   uint64
 	Format report.Format
 	Log    *slog.Logger
+	// Server, if set, shows the demo as it runs.
+	Server *api.Server
 }
 
 // A Round is one set of recommendations, and the state in which it was made.
@@ -62,7 +70,7 @@ type town struct {
 
 // Run prints each round as it happens, or all of them at the end as JSON or CSV.
 func Run(ctx context.Context, out io.Writer, options Options) error {
-	model := generate.Default(people)
+	model := generate.Default(population)
 	model.Homophily, model.Reciprocity, model.Seed = 0.8, 0.3, options.Seed
 	t := &town{
 		Options: options, out: out, community: generate.New(model),
@@ -72,7 +80,7 @@ func Run(ctx context.Context, out io.Writer, options Options) error {
 	t.say("A generated community: %d people, %d follows. Each round brings %d ordinary events,\n"+
 		"fairsync recommends up to %d rewirings, and people accept about %.0f%% of them.\n\n"+
 		"round  events  minority's PageRank  fair share  accepted  gap\n", g.Nodes(), g.Edges(), eventsPerRound, budget, 100*acceptance)
-	e, err := engine.New(g, engine.Options{Metrics: metrics.Settings{Names: []string{"pagerank"}, Live: true}, Log: options.Log})
+	e, err := engine.New(g, engine.Options{Metrics: metrics.Settings{Names: []string{"pagerank", "access", "bridge", "betweenness"}, Live: true, Betweenness: betweenness.Options{Memory: 4 << 20, Pairs: 4000}}, Log: options.Log})
 	if err != nil {
 		return err
 	}
@@ -82,14 +90,29 @@ func Run(ctx context.Context, out io.Writer, options Options) error {
 	}
 	running, stop := context.WithCancel(ctx)
 	defer stop()
-	service := engine.Service{
-		Engine: e, Stream: stream{t, stop}, Interval: 10 * time.Millisecond, Log: options.Log,
-		Publisher: &engine.Publisher{Goals: []*goals.Goal{goal}, Sinks: []connector.Sink{t}, Log: options.Log},
+	loop := &service.Service{
+		Engine: e, Stream: stream{t, stop}, Interval: max(options.Pace/2, 10*time.Millisecond), Log: options.Log,
+		Publisher: &publish.Publisher{Goals: []*goals.Goal{goal}, Sinks: []connector.Sink{t}, Log: options.Log},
 	}
-	if err := service.Run(running); err != nil || len(t.rounds) == 0 {
+	if options.Server != nil {
+		options.Server.Serve(backend(running, loop))
+	}
+	if err := loop.Run(running); err != nil || len(t.rounds) == 0 {
 		return err
 	}
 	return t.conclude()
+}
+
+func backend(ctx context.Context, loop *service.Service) *api.Backend {
+	b := &api.Backend{
+		Service: loop, Observer: observe.New(loop.Engine, 0), Adviser: &people.Adviser{Engine: loop.Engine, Interval: time.Second, Context: ctx},
+		Spare: goals.Spares(loop.Publisher.Goals, map[string]string{}, 1), Lag: func() (_, _ *int64) { return nil, nil },
+		Verify: func(context.Context) (reconcile.Verdict, error) {
+			return reconcile.Fresh(loop.Engine.View(), metrics.Settings{})
+		},
+	}
+	loop.Chores = append(loop.Chores, func(ctx context.Context) { service.Repeat(ctx, loop.Interval, func() { b.Observer.Summary(ctx) }) })
+	return b
 }
 
 func (t *town) say(format string, arguments ...any) {
@@ -105,6 +128,9 @@ func (t *town) Publish(_ context.Context, p connector.Publication) (int, error) 
 	return 0, nil
 }
 
+// Recall finds nothing, since a demo has no past.
+func (*town) Recall(context.Context, string) (*connector.Publication, error) { return nil, nil }
+
 type stream struct {
 	*town
 	stop func()
@@ -112,10 +138,12 @@ type stream struct {
 
 func (stream) Name() string { return "the demo" }
 
+func (stream) End(context.Context) (connector.Position, error) { return nil, nil }
+
 func (s stream) Read(ctx context.Context, _ connector.Position, _ bool, deliver func(connector.Chunk) error) error {
 	defer s.stop()
 	chunk, sent := connector.Chunk{CaughtUp: true}, int64(0)
-	for range s.Rounds {
+	for s.Rounds == 0 || len(s.rounds) < s.Rounds {
 		sent += int64(len(chunk.Events))
 		chunk.Position = connector.Position{"events": sent}
 		if err := deliver(chunk); err != nil {
@@ -145,7 +173,7 @@ func (t *town) answer(p connector.Publication) []graph.Event {
 	for _, r := range p.Result.Recommendations {
 		if t.random.Float64() < acceptance {
 			round.Accepted++
-			events = append(events, accept(r)...)
+			events = append(events, goals.Events(p.Graph, r)...)
 		}
 	}
 	t.rounds = append(t.rounds, round)
@@ -153,10 +181,6 @@ func (t *town) answer(p connector.Publication) []graph.Event {
 	bar := strings.Repeat("#", int(min(max(barWidth*gap/max(first, 0.01), 0), 2*barWidth)))
 	t.say("%5d  %6d  %19.4f  %10.4f  %2d of %2d  %+.4f %s\n", round.Round, round.Events, round.Share, round.FairShare, round.Accepted, round.Recommended, -gap, bar)
 	return events
-}
-
-func accept(r algos.Recommendation) []graph.Event {
-	return []graph.Event{{Op: graph.Remove, Source: r.Source, Target: r.Replaces}, {Op: graph.Add, Source: r.Source, Target: r.Target}}
 }
 
 func (t *town) conclude() error {

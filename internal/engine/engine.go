@@ -1,27 +1,25 @@
-// Package engine applies a stream to a graph and its trackers, and publishes
-// recommendations from immutable views of them.
+// Package engine applies a stream to a graph and its trackers, and gives out immutable views of them.
 package engine
 
 import (
 	"cmp"
+	"context"
 	"log/slog"
 	"maps"
-	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/connector"
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/ledger"
 	"github.com/fairsync/fairsync/internal/metrics"
 	"github.com/fairsync/fairsync/internal/state"
 )
 
-// Defaults of the Options.
-const (
-	DefaultBatchSize      = 250_000
-	DefaultVersionHorizon = 1_000_000
-)
+// DefaultBatchSize is that of the Options.
+const DefaultBatchSize = 250_000
 
 // Options configure an Engine.
 type Options struct {
@@ -33,45 +31,53 @@ type Options struct {
 	// VersionHorizon is how many removed edges have their version remembered.
 	VersionHorizon int
 	Log            *slog.Logger
+	// DeadLetters, if set, must have stored the rejections when it returns nil.
+	DeadLetters func(context.Context, []connector.Rejection) error
+	// Changed, if set, is shown each batch's changes. It holds up the writer.
+	Changed func(*graph.View, []graph.Change)
 }
 
 // An Engine owns a graph and its trackers.
 type Engine struct {
 	options  Options
 	caughtUp chan struct{}
+	bars     bars
+	glimpse  atomic.Pointer[glimpse]
+	progress atomic.Pointer[Progress]
 
 	// mu guards all below. The writer holds it for a whole batch, so whoever else
 	// gets it finds the graph, the trackers and the position in agreement.
-	mu          sync.Mutex
-	graph       *graph.Graph
-	trackers    map[string]metrics.Tracker
-	stream      string
-	position    connector.Position
-	counts      state.Counts
-	versions    *versions
-	dismissed   []algos.Exclusion // only ever appended to
-	isDismissed map[algos.Exclusion]bool
-	revision    int64
-	changes     []graph.Change // since the trackers' last update
-	pending     int            // events since then
-	view        *View          // nil once it is out of date
-	rejects     throttle
+	mu       sync.Mutex
+	graph    *graph.Graph
+	trackers map[string]metrics.Tracker
+	stream   string
+	position connector.Position
+	counts   state.Counts
+	ledger   *ledger.Ledger
+	watch    *Watch
+	refused  []connector.Rejection // by the graph, in the chunk in hand
+	revision int64
+	changes  []graph.Change // since the trackers' last update
+	pending  int            // events since then
+	view     *View          // nil once it is out of date
+	rejects  throttle
 }
 
 // A View is the engine at one position. It is immutable.
 type View struct {
-	Graph     *graph.View
-	Metrics   map[string]metrics.Reading
-	Position  connector.Position
-	Counts    state.Counts
-	Dismissed []algos.Exclusion
+	Graph    *graph.View
+	Metrics  map[string]metrics.Reading
+	Position connector.Position
+	Counts   state.Counts
+	Exclude  []algos.Exclusion
+	Taken    time.Time
 	// Revision rises whenever something changes that a recommendation depends on.
 	Revision int64
 }
 
 // Input returns the view as goals take it.
 func (v *View) Input() algos.Input {
-	in := algos.Input{Graph: v.Graph, Exclude: v.Dismissed}
+	in := algos.Input{Graph: v.Graph, Exclude: v.Exclude}
 	for _, reading := range v.Metrics {
 		in.Kept = append(in.Kept, reading.Kept)
 	}
@@ -80,15 +86,16 @@ func (v *View) Input() algos.Input {
 
 // New computes the metrics of a graph, which it takes over.
 func New(g *graph.Graph, options Options) (*Engine, error) {
-	return start(g, state.State{}, options)
+	return Continue(g, state.State{}, options)
 }
 
 // Resume continues from a saved state.
 func Resume(saved state.State, options Options) (*Engine, error) {
-	return start(saved.Graph.Fork(), saved, options)
+	return Continue(saved.Graph.Fork(), saved, options)
 }
 
-func start(g *graph.Graph, saved state.State, options Options) (*Engine, error) {
+// Continue takes over a graph that was loaded apart from the rest of a state.
+func Continue(g *graph.Graph, saved state.State, options Options) (*Engine, error) {
 	options.BatchSize = cmp.Or(options.BatchSize, DefaultBatchSize)
 	trackers, err := metrics.Start(&g.View, options.Metrics)
 	if err != nil {
@@ -97,13 +104,12 @@ func start(g *graph.Graph, saved state.State, options Options) (*Engine, error) 
 	e := &Engine{
 		options: options, caughtUp: make(chan struct{}), graph: g, trackers: trackers,
 		stream: saved.Stream, position: connector.Position{}, counts: saved.Counts,
-		versions:    newVersions(g.Kind().Directed, cmp.Or(options.VersionHorizon, DefaultVersionHorizon), saved.Versions),
-		isDismissed: map[algos.Exclusion]bool{}, rejects: throttle{period: 10 * time.Second, most: 100},
+		ledger: ledger.New(g.Kind().Directed, options.VersionHorizon, saved.Versions), rejects: throttle{period: 10 * time.Second, most: 100},
 	}
 	maps.Copy(e.position, saved.Position)
-	for _, pair := range saved.Dismissed {
-		e.dismiss(pair.Source, pair.Target)
-	}
+	e.ledger.Repeats = append(ledger.Repeats(g), saved.Repeats...) // one of them is empty
+	e.bars.dismiss(saved.Dismissed...)
+	e.announce()
 	return e, nil
 }
 
@@ -117,7 +123,7 @@ func (e *Engine) View() *View {
 	if e.view == nil {
 		e.view = &View{
 			Graph: e.graph.Snapshot(), Metrics: map[string]metrics.Reading{}, Position: maps.Clone(e.position),
-			Counts: e.counts, Dismissed: slices.Clip(e.dismissed), Revision: e.revision,
+			Counts: e.counts, Exclude: e.bars.all(), Revision: e.revision, Taken: time.Now(),
 		}
 		for name, tracker := range e.trackers {
 			e.view.Metrics[name] = tracker.Read(e.view.Graph)
@@ -126,19 +132,12 @@ func (e *Engine) View() *View {
 	return e.view
 }
 
-// Counts is a cheap part of View.
-func (e *Engine) Counts() state.Counts {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return e.counts
-}
-
 // State returns what a later process needs to resume from here.
 func (e *Engine) State() state.State {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	return state.State{
 		Graph: e.graph.Snapshot(), Source: e.options.Source, Stream: e.stream, Position: maps.Clone(e.position),
-		Counts: e.counts, Dismissed: slices.Clip(e.dismissed), Versions: e.versions.list(),
+		Counts: e.counts, Dismissed: e.Dismissed(), Versions: e.ledger.List(), Repeats: e.ledger.Repeats,
 	}
 }

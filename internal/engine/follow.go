@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"strings"
 	"sync"
 	"time"
 
@@ -13,6 +12,7 @@ import (
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/connector"
+	"github.com/fairsync/fairsync/connector/native"
 	"github.com/fairsync/fairsync/graph"
 )
 
@@ -25,7 +25,7 @@ const (
 )
 
 // Follow applies a stream from the engine's position, until the context ends or,
-// with once, to the stream's present end. It may be called only once.
+// with once, to the stream's present end. Calls must not overlap.
 func (e *Engine) Follow(ctx context.Context, stream connector.Stream, once bool) error {
 	from, err := e.adopt(stream.Name())
 	if err != nil {
@@ -35,6 +35,9 @@ func (e *Engine) Follow(ctx context.Context, stream connector.Stream, once bool)
 	go func() {
 		defer close(chunks)
 		failure <- stream.Read(ctx, from, !once, func(chunk connector.Chunk) error {
+			if err := e.bury(ctx, chunk.Rejected); err != nil {
+				return err
+			}
 			if err := room.Acquire(ctx, weight(chunk)); err != nil {
 				return err
 			}
@@ -52,6 +55,25 @@ func (e *Engine) Follow(ctx context.Context, stream connector.Stream, once bool)
 
 func weight(chunk connector.Chunk) int64 {
 	return int64(min(len(chunk.Events)+len(chunk.Rejected), queuedEvents))
+}
+
+// bury stores dead letters before the position passes them, and then lets go of their bytes.
+func (e *Engine) bury(ctx context.Context, rejected []connector.Rejection) (err error) {
+	if len(rejected) > 0 && e.options.DeadLetters != nil {
+		err = e.options.DeadLetters(ctx, rejected)
+	}
+	for i := range rejected {
+		rejected[i].Key, rejected[i].Value = nil, nil
+	}
+	return err
+}
+
+// Seek moves the position, for a graph that is to be brought up to it in another way.
+func (e *Engine) Seek(position connector.Position) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.position, e.view = maps.Clone(position), nil
+	e.announce()
 }
 
 // adopt returns the position to read from, if that belongs to this stream.
@@ -84,6 +106,7 @@ func (e *Engine) batch(ctx context.Context, chunk connector.Chunk, waiting <-cha
 		}
 	}
 	e.updateTrackers()
+	e.announce()
 	select {
 	case <-e.caughtUp:
 	default:
@@ -98,33 +121,35 @@ func (e *Engine) take(ctx context.Context, chunk connector.Chunk) {
 		e.reject(rejection)
 	}
 	for i := range chunk.Events {
-		e.apply(&chunk.Events[i])
+		e.apply(&chunk.Events[i], chunk.Position)
 		if e.pending++; e.pending >= e.options.BatchSize && ctx.Err() == nil {
 			e.updateTrackers()
 		}
 	}
-	maps.Copy(e.position, chunk.Position)
+	// This is rare enough to hold up the writer. If it fails, the process is stopping, and must read the chunk again.
+	if e.counts.Skipped += int64(chunk.Skipped); e.bury(ctx, e.refused) == nil {
+		maps.Copy(e.position, chunk.Position)
+	}
+	e.refused = nil
 	e.view = nil
 }
 
-func (e *Engine) apply(event *graph.Event) {
-	if !e.versions.admit(&e.graph.View, event) {
+func (e *Engine) apply(event *graph.Event, before connector.Position) {
+	if e.watch != nil {
+		e.watch.note(event)
+	}
+	if !e.ledger.Admit(&e.graph.View, event) {
 		e.counts.Stale++
 		return
 	}
 	var err error
 	if e.changes, err = e.graph.Apply(e.changes, *event); err != nil {
-		e.reject(connector.Rejection{Where: e.stream, Reason: err})
+		r := connector.Rejection{Where: fmt.Sprintf("%s, shortly before %v", e.stream, before), Reason: err, Value: native.Encode(*event)}
+		e.reject(r)
+		e.refused = append(e.refused, r)
 		return
 	}
-	if e.counts.Applied++; event.Op == graph.Dismiss {
-		e.dismiss(event.Source, event.Target)
-	}
-}
-
-func (e *Engine) dismiss(source, target string) {
-	if pair := (algos.Exclusion{Source: strings.Clone(source), Target: strings.Clone(target)}); !e.isDismissed[pair] {
-		e.isDismissed[pair], e.dismissed = true, append(e.dismissed, pair)
+	if e.counts.Applied++; event.Op == graph.Dismiss && e.bars.dismiss(algos.Exclusion{Source: event.Source, Target: event.Target}) {
 		e.revision++
 	}
 }
@@ -141,7 +166,9 @@ func (e *Engine) updateTrackers() {
 			}
 		}
 		working.Wait()
-		e.revision++
+		if e.revision++; e.options.Changed != nil {
+			e.options.Changed(&e.graph.View, e.changes)
+		}
 	}
 	e.changes, e.pending = e.changes[:0], 0
 }

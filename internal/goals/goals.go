@@ -20,16 +20,26 @@ import (
 )
 
 var registry = map[string]kind{
-	"access":      {"Narrow the gaps between groups in access to information", func() algos.Goal { return new(access.Goal) }},
-	"betweenness": {"Spread betweenness more evenly over all nodes", func() algos.Goal { return new(betweenness.Goal) }},
-	"bridge":      {"Shorten the random walks from one group to the others", func() algos.Goal { return new(bridge.Goal) }},
-	"pagerank":    {"Raise a group's share of PageRank to its fair share", func() algos.Goal { return new(pagerank.Goal) }},
-	"seeds":       {"Choose who to tell first, so that news reaches every group", func() algos.Goal { return new(seeds.Goal) }},
+	"access":      {summary: "Narrow the gaps between groups in access to information", create: create[access.Goal]},
+	"betweenness": {summary: "Spread betweenness more evenly over all nodes", create: create[betweenness.Goal]},
+	"bridge":      {summary: "Shorten the random walks from one group to the others", create: create[bridge.Goal], group: "from"},
+	"pagerank":    {summary: "Raise a group's share of PageRank to its fair share", create: create[pagerank.Goal], group: "group", rises: true},
+	"seeds":       {summary: "Choose who to tell first, so that news reaches every group", create: create[seeds.Goal], rises: true, linkless: true},
 }
 
 type kind struct {
-	summary string
-	create  func() algos.Goal
+	summary  string
+	create   func() algos.Goal
+	group    string // the option that names the group that it helps
+	rises    bool   // a higher figure is better
+	linkless bool
+}
+
+func create[T any, P interface {
+	*T
+	algos.Goal
+}]() algos.Goal {
+	return P(new(T))
 }
 
 // Kinds lists the kinds of goal.
@@ -43,11 +53,15 @@ type Goal struct {
 	Name, Kind string
 	// Optional says that nobody asked for it, so its failure does not fail a run.
 	Optional bool
-	Seed     uint64
+	// Spare says that it is not published, and only answers questions.
+	Spare bool
+	Seed  uint64
 
 	goal        algos.Goal
 	budget      int
 	maxPerNode  int
+	maxHops     int
+	options     map[string]string
 	excludePath string
 	exclude     []algos.Exclusion
 }
@@ -57,12 +71,17 @@ func (g *Goal) flags() *flag.FlagSet {
 	flags.IntVar(&g.budget, "budget", 10, "recommend at most `K` edits")
 	flags.IntVar(&g.maxPerNode, "max-per-node", 3, "a node is the source or target of at most `N` edits; 0 is no limit")
 	flags.StringVar(&g.excludePath, "exclude", "", "CSV `FILE` of pairs, or single nodes, never to recommend")
+	if !registry[g.Kind].linkless {
+		flags.IntVar(&g.maxHops, "max-hops", 0, "link only nodes that are at most `N` edges apart, in either direction; 0 is no limit")
+	}
 	g.goal.Flags(flags)
 	return flags
 }
 
 // Flags describes the options of a kind that exists.
-func Flags(kind string) *flag.FlagSet { return (&Goal{goal: registry[kind].create()}).flags() }
+func Flags(kind string) *flag.FlagSet {
+	return (&Goal{Kind: kind, goal: registry[kind].create()}).flags()
+}
 
 // New makes a goal. Of the shared options it takes those that its kind has. Its
 // own options come on top, and must all be known.
@@ -79,6 +98,7 @@ func New(name, kind string, shared, own map[string]string) (*Goal, error) {
 		}
 	}
 	maps.Copy(options, own)
+	g.options = options
 	for _, option := range slices.Sorted(maps.Keys(options)) {
 		if flags.Lookup(option) == nil {
 			return nil, fmt.Errorf("goal %s has no option %q", name, option)
@@ -93,12 +113,33 @@ func New(name, kind string, shared, own map[string]string) (*Goal, error) {
 	return g, nil
 }
 
+// Spares returns a goal of each kind that some goals lack. It takes the shared options that are not for another kind alone.
+func Spares(published []*Goal, shared map[string]string, seed uint64) (spares []*Goal) {
+	shared = maps.Clone(shared)
+	delete(shared, "method")
+	for _, kind := range []string{"pagerank", "access", "bridge", "betweenness"} {
+		if slices.ContainsFunc(published, func(g *Goal) bool { return g.Kind == kind }) {
+			continue
+		}
+		g, err := New(kind, kind, shared, nil)
+		if err != nil { // an option of that name means something else to it
+			g, _ = New(kind, kind, map[string]string{"exclude": shared["exclude"]}, nil)
+		}
+		g.Spare, g.Seed = true, seed
+		spares = append(spares, g)
+	}
+	return spares
+}
+
 func (g *Goal) check() error {
 	if g.budget < 1 {
 		return errors.New("the budget must be at least 1")
 	}
 	if g.maxPerNode < 0 {
 		return errors.New("max-per-node must not be negative")
+	}
+	if g.maxHops < 0 || g.maxHops == 1 {
+		return errors.New("max-hops must be 0, or at least 2")
 	}
 	return g.goal.Check()
 }
@@ -117,9 +158,40 @@ func (g *Goal) Budget() int { return g.budget }
 // Exclusions returns what ReadFiles found.
 func (g *Goal) Exclusions() []algos.Exclusion { return g.exclude }
 
+// MaxHops is the limit on hops, or 0.
+func (g *Goal) MaxHops() int { return g.maxHops }
+
+// Rises reports whether a higher figure is better.
+func (g *Goal) Rises() bool { return registry[g.Kind].rises }
+
+// Links reports whether the goal recommends links, and not people.
+func (g *Goal) Links() bool { return !registry[g.Kind].linkless }
+
+// Settings changes whenever an option does that makes earlier recommendations beside the point.
+func (g *Goal) Settings() string {
+	options := maps.Clone(g.options)
+	for _, limit := range []string{"budget", "max-per-node", "max-hops", "exclude"} {
+		delete(options, limit)
+	}
+	return fmt.Sprint(g.Kind, options)
+}
+
+// Guides reports whether the goal can serve recommendations for each person.
+func (g *Goal) Guides() bool {
+	_, ok := g.goal.(algos.Guider)
+	return ok
+}
+
+// Guide may be called only if Guides is true.
+func (g *Goal) Guide(ctx context.Context, in algos.Input) (algos.Guide, error) {
+	in.Seed, in.Exclude = g.Seed, nil
+	return g.goal.(algos.Guider).Guide(ctx, in)
+}
+
 // Recommend adds the goal's limits to an input, and runs it.
 func (g *Goal) Recommend(ctx context.Context, in algos.Input) (algos.Result, error) {
 	in.Budget, in.MaxPerNode, in.Seed, in.Exclude = g.budget, g.maxPerNode, g.Seed, slices.Concat(in.Exclude, g.exclude)
+	in.MaxHops = g.maxHops
 	result, err := g.goal.Recommend(ctx, in)
 	result.Goal = g.Name
 	return result, err

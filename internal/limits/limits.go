@@ -2,6 +2,7 @@
 package limits
 
 import (
+	"iter"
 	"maps"
 	"math"
 	"slices"
@@ -21,6 +22,7 @@ type Limits struct {
 	uses     []int32
 	fixed    map[[2]graph.Node]bool // pairs that an edit linked
 	barred   map[[2]graph.Node]bool // pairs that must not be linked
+	balls    *balls                 // nil unless hops are limited
 }
 
 // New resolves the input's caps and exclusions against its graph.
@@ -42,6 +44,16 @@ func resolve(in algos.Input, directed bool) *Limits {
 		if !in.Graph.Has(graph.Node(u)) {
 			l.uses[u] = excluded
 		}
+	}
+	for _, r := range in.Taken {
+		for _, id := range [2]string{r.Source, r.Target} {
+			if u, ok := in.Graph.Find(id); ok {
+				l.uses[u]++
+			}
+		}
+	}
+	if in.MaxHops > 0 {
+		l.balls = &balls{g: in.Graph, hops: in.MaxHops}
 	}
 	for _, e := range in.Exclude {
 		u, ok := in.Graph.Find(e.Source)
@@ -74,13 +86,40 @@ func (l *Limits) Open(u graph.Node) bool { return l.uses[u] < l.most }
 // MayLink reports whether an edge from u to v may be added to g, which need not have the earlier edits.
 func (l *Limits) MayLink(g *graph.View, u, v graph.Node) bool {
 	return u != v && l.Open(u) && l.Open(v) && !l.barred[l.key(u, v)] && (l.uses[u] == 0 || !l.fixed[l.key(u, v)]) &&
-		!g.HasEdge(u, v) && (!l.mutual || !g.HasEdge(v, u))
+		!g.HasEdge(u, v) && (!l.mutual || !g.HasEdge(v, u)) && (l.balls == nil || l.balls.around(u).has(v))
 }
 
 // MayUnlink reports whether the edge from u to v may be replaced.
 func (l *Limits) MayUnlink(u, v graph.Node) bool {
 	// The first test of each pair spares a cache miss, since this runs for every edge.
 	return (!l.excludes || l.uses[v] != excluded) && (l.uses[u] == 0 || !l.fixed[l.key(u, v)])
+}
+
+// Near returns the nodes within the limit on hops, and false if there is none.
+func (l *Limits) Near(u graph.Node) ([]graph.Node, bool) {
+	if l.balls == nil {
+		return nil, false
+	}
+	return l.balls.around(u).nodes, true
+}
+
+// Kept yields the source, target and replaced node of each link in in.Keep that is allowed
+// when its turn comes, while there is room for it.
+func (l *Limits) Kept(in algos.Input, room func() bool) iter.Seq[[3]graph.Node] {
+	return func(yield func([3]graph.Node) bool) {
+		for _, r := range in.Keep {
+			u, haveSource := in.Graph.Find(r.Source)
+			v, haveTarget := in.Graph.Find(r.Target)
+			replaces, possible := graph.NoNode, haveSource && haveTarget && l.MayLink(in.Graph, u, v)
+			if possible && r.Replaces != "" {
+				replaces, possible = in.Graph.Find(r.Replaces)
+				possible = possible && in.Graph.HasEdge(u, replaces) && l.MayUnlink(u, replaces) && !l.barred[l.key(u, replaces)]
+			}
+			if !room() || possible && !yield([3]graph.Node{u, v, replaces}) {
+				return
+			}
+		}
+	}
 }
 
 // Bar forbids linking u to v from now on.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fairsync/fairsync/connector"
 	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/incremental/betweenness"
 	"github.com/fairsync/fairsync/incremental/forest"
@@ -51,6 +52,8 @@ type Reading struct {
 	// They are functions so that heavy work is done by the reader, not under the writer's lock.
 	Summary func() Summary
 	Columns func() []Column
+	// Latest, if set, is Columns without waiting for a metric that lags.
+	Latest func() []Column
 	// Kept is what goals may start from.
 	Kept any
 	// Refresh is set for a metric that lags. It brings it up to this reading's graph.
@@ -61,6 +64,8 @@ type Reading struct {
 type Summary interface {
 	// Table returns a line that introduces the metric, and rows under a header.
 	Table() (title string, rows [][]string)
+	// Figures returns the main ones, for charts and histories. Their Metric is left empty if it is this one.
+	Figures() []connector.Figure
 }
 
 // A Column has a score for each slot of the graph, or NaN where there is none.

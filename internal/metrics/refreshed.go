@@ -83,21 +83,24 @@ func (r *refreshed[T]) Read(g *graph.View) Reading {
 			}
 			return r.summary(m.result, m.err, age)
 		},
-		Columns: func() []Column {
-			m, values := r.current(context.Background(), g, version, at), slices.Repeat([]float64{math.NaN()}, g.Slots())
-			for u := 0; u < len(values) && m.err == nil; u++ {
-				if x, ok := r.score(m.result, graph.Node(u)); ok {
-					values[u] = x
-				}
-			}
-			return []Column{{r.column, values}}
-		},
+		Columns: func() []Column { return r.columns(g, r.current(context.Background(), g, version, at)) },
+		Latest:  func() []Column { return r.columns(g, r.last()) },
 		Refresh: func(ctx context.Context) { r.current(ctx, g, version, at) },
 	}
 	if m := r.last(); m != nil && m.result != nil {
 		reading.Kept = m.result
 	}
 	return reading
+}
+
+func (r *refreshed[T]) columns(g *graph.View, m *measured[T]) []Column {
+	values := slices.Repeat([]float64{math.NaN()}, g.Slots())
+	for u := 0; u < len(values) && m != nil && m.err == nil; u++ {
+		if x, ok := r.score(m.result, graph.Node(u)); ok {
+			values[u] = x
+		}
+	}
+	return []Column{{r.column, values}}
 }
 
 // ageNote ends the title of a figure that is out of date.

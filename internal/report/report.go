@@ -10,10 +10,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/connector"
 	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/internal/engine"
+	"github.com/fairsync/fairsync/internal/metrics"
+	"github.com/fairsync/fairsync/internal/publish"
 	"github.com/fairsync/fairsync/internal/state"
 )
 
@@ -75,7 +76,7 @@ type Stream struct {
 type Report struct {
 	View   *engine.View
 	Stream *Stream
-	Goals  []algos.Result
+	Goals  []publish.Standing
 }
 
 func (r Report) parts() map[string]any {
@@ -109,22 +110,39 @@ func (r Report) writeTables(w io.Writer) error {
 	title := Describe(r.View.Graph).String()
 	if s := r.Stream; s != nil {
 		title += fmt.Sprintf("\nEvents: %d applied, %d rejected, %d stale", s.Applied, s.Rejected, s.Stale)
+		if s.Skipped > 0 {
+			title += fmt.Sprintf(", %d skipped", s.Skipped)
+		}
 	}
 	if err := writeTable(w, title, nil); err != nil {
 		return err
 	}
-	for _, name := range slices.Sorted(maps.Keys(r.View.Metrics)) {
-		title, rows := r.View.Metrics[name].Summary().Table()
+	summaries := metrics.Summaries(r.View.Metrics)
+	for _, name := range slices.Sorted(maps.Keys(summaries)) {
+		title, rows := summaries[name].Table()
 		if err := writeTable(w, "\n"+title, rows); err != nil {
 			return err
 		}
 	}
-	for _, result := range r.Goals {
-		if err := writeResultTable(w, result); err != nil {
+	if err := writeFindings(w, Findings(metrics.Figures(summaries))); err != nil {
+		return err
+	}
+	for _, standing := range r.Goals {
+		if err := writeResultTable(w, standing.Result); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func writeFindings(w io.Writer, findings []Finding) error {
+	var text string
+	for _, f := range findings {
+		if text += "\n" + f.Text; f.Goal != "" {
+			text += "\n  What would help: fairsync recommend " + f.Goal
+		}
+	}
+	return writeTable(w, text, nil)
 }
 
 // writeCSV flattens the JSON, so that a new metric needs no code here.

@@ -1,18 +1,14 @@
 package report
 
 import (
-	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/fairsync/fairsync/algos"
-	"github.com/fairsync/fairsync/connector/feed"
 	"github.com/fairsync/fairsync/graph"
 )
 
@@ -87,31 +83,4 @@ func writeInfluenceTable(w io.Writer, in *algos.Influence) error {
 		rows = append(rows, []string{name, brief(in.Groups[name].Reach), fmt.Sprintf("%.2g", in.Groups[name].Error)})
 	}
 	return writeTable(w, title, rows)
-}
-
-// Feed returns a sink that prints the feed: as JSON, one message a line.
-func Feed(w io.Writer, format Format) *feed.Feed {
-	header := [][]string{append([]string{"time", "goal", "type"}, recommendationHeader...)}
-	return feed.New(func(_ context.Context, messages []feed.Message) error {
-		rows, gain := header, brief
-		if format == CSV {
-			gain = number
-		}
-		for _, m := range messages {
-			if format == JSON {
-				if err := json.NewEncoder(w).Encode(m); err != nil {
-					return err
-				}
-				continue
-			}
-			rows = append(rows, append([]string{m.Time.Format(time.RFC3339), m.Goal, string(m.Type)}, recommendationCells(m.Recommendation, gain)...))
-		}
-		if format == JSON || len(messages) == 0 {
-			return nil
-		}
-		if format == CSV { // one header for the whole output
-			header = nil
-		}
-		return Rows(w, format, nil, rows)
-	})
 }

@@ -80,6 +80,12 @@ func (n *Neo4j) Rows(cypher string, parameters ...any) (rows [][]any) {
 	return rows
 }
 
+// Failure runs a statement that is expected to fail.
+func (n *Neo4j) Failure(cypher string) error {
+	_, err := neo4j.ExecuteQuery(context.Background(), n, cypher, nil, neo4j.EagerResultTransformer)
+	return err
+}
+
 // Kafka is the bare client.
 type Kafka struct {
 	*kafka.Client
@@ -96,11 +102,14 @@ func OpenKafka(t testing.TB) *Kafka {
 	return &Kafka{&kafka.Client{Addr: kafka.TCP(brokers...), Transport: transport, Timeout: 30 * time.Second}, brokers, t}
 }
 
-// Topic creates a topic with a new name, and waits until it can be written to.
-func (k *Kafka) Topic(partitions int) string {
+// Topic creates a topic with a new name, and waits until it can be written to. Its settings are names and values by turns.
+func (k *Kafka) Topic(partitions int, settings ...string) string {
 	k.t.Helper()
 	name := Name()
 	request := &kafka.CreateTopicsRequest{Topics: []kafka.TopicConfig{{Topic: name, NumPartitions: partitions, ReplicationFactor: 1}}}
+	for ; len(settings) > 0; settings = settings[2:] {
+		request.Topics[0].ConfigEntries = append(request.Topics[0].ConfigEntries, kafka.ConfigEntry{ConfigName: settings[0], ConfigValue: settings[1]})
+	}
 	if response, err := k.CreateTopics(context.Background(), request); err != nil || response.Errors[name] != nil {
 		k.t.Fatalf("creating a topic: %v, %+v", err, response)
 	}

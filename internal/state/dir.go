@@ -1,13 +1,18 @@
 package state
 
 import (
+	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 
 	"github.com/gofrs/flock"
+
+	"github.com/fairsync/fairsync/connector"
 )
 
 // A Dir is a state directory that this process has to itself.
@@ -51,14 +56,19 @@ func (d *Dir) Load() (*State, error) {
 	return s, nil
 }
 
-// Save replaces the saved state. After a crash, either the old or the new is whole.
+// Save replaces the saved state.
 func (d *Dir) Save(s State) error {
-	file, err := os.OpenFile(d.file()+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	return d.replace(d.file(), func(w io.Writer) error { return encode(w, s) })
+}
+
+// replace leaves either the old file or the new one whole, after a crash too.
+func (d *Dir) replace(path string, write func(io.Writer) error) error {
+	file, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err == nil {
-		err = errors.Join(encode(file, s), file.Sync(), file.Close())
+		err = errors.Join(write(file), file.Sync(), file.Close())
 	}
 	if err == nil {
-		err = os.Rename(file.Name(), d.file())
+		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {
 		return fmt.Errorf("saving the state: %w", err)
@@ -68,4 +78,36 @@ func (d *Dir) Save(s State) error {
 		_, _ = dir.Sync(), dir.Close()
 	}
 	return nil
+}
+
+// goalFile is named by a hash, since a goal's name may hold any character.
+func (d *Dir) goalFile(goal string) string {
+	return filepath.Join(d.path, fmt.Sprintf("goal-%.8x.json", sha256.Sum256([]byte(goal))))
+}
+
+// Publish saves a goal's set. It makes Dir a connector.Sink.
+func (d *Dir) Publish(_ context.Context, p connector.Publication) (int, error) {
+	text, err := p.Encode()
+	if err != nil {
+		return 0, err
+	}
+	return 0, d.replace(d.goalFile(p.Goal), func(w io.Writer) error {
+		_, err := w.Write(text)
+		return err
+	})
+}
+
+// Recall returns the set that was saved, or nil.
+func (d *Dir) Recall(_ context.Context, goal string) (*connector.Publication, error) {
+	text, err := os.ReadFile(d.goalFile(goal))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	p, err := connector.DecodePublication(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", d.goalFile(goal), err)
+	}
+	return p, nil
 }

@@ -18,7 +18,7 @@ import (
 // one head and any number of parts, and the big-endian CRC-32C of all that.
 const (
 	magic         = "fairsync"
-	formatVersion = 1
+	formatVersion = 2
 	headerBytes   = len(magic) + 4
 )
 
@@ -27,7 +27,7 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // partSize keeps a save from holding a second copy of the graph.
 const partSize = 1 << 16
 
-// head and part are format 1. Gob matches fields by name, so none here or in the
+// Format 2 only adds fields to format 1. Gob matches fields by name, so none here or in the
 // types that they hold may be renamed.
 type head struct {
 	Directed, Weighted bool
@@ -39,6 +39,7 @@ type head struct {
 	Counts    Counts
 	Dismissed []algos.Exclusion
 	Versions  []Version
+	Repeats   []uint64
 }
 
 type part struct {
@@ -55,7 +56,7 @@ func encode(w io.Writer, s State) error {
 		return err
 	}
 	g, encoder := s.Graph, gob.NewEncoder(summed)
-	h := head{g.Kind().Directed, g.Kind().Weighted, nil, s.Source, s.Stream, s.Position, s.Counts, s.Dismissed, s.Versions}
+	h := head{g.Kind().Directed, g.Kind().Weighted, nil, s.Source, s.Stream, s.Position, s.Counts, s.Dismissed, s.Versions, s.Repeats}
 	for group := range graph.Group(g.Groups()) {
 		h.GroupNames = append(h.GroupNames, g.GroupName(group))
 	}
@@ -110,7 +111,7 @@ func decode(data []byte) (*State, error) {
 	if crc32.Checksum(content, castagnoli) != binary.BigEndian.Uint32(sum) {
 		return nil, errors.New("it is damaged: the checksum does not match")
 	}
-	if version := binary.BigEndian.Uint32(content[len(magic):]); version != formatVersion {
+	if version := binary.BigEndian.Uint32(content[len(magic):]); version > formatVersion {
 		return nil, fmt.Errorf("it has format %d, from a newer fairsync", version)
 	}
 	var h head
@@ -122,7 +123,7 @@ func decode(data []byte) (*State, error) {
 	for {
 		var p part
 		if err := decoder.Decode(&p); errors.Is(err, io.EOF) {
-			return &State{r.builder.Graph().Snapshot(), h.Source, h.Stream, h.Position, h.Counts, h.Dismissed, h.Versions}, nil
+			return &State{r.builder.Graph().Snapshot(), h.Source, h.Stream, h.Position, h.Counts, h.Dismissed, h.Versions, h.Repeats}, nil
 		} else if err != nil {
 			return nil, err
 		}

@@ -22,8 +22,8 @@ func sample(t *testing.T) State {
 		graph.Event{Op: graph.Add, Source: "gone", Target: "a"}, graph.Event{Op: graph.RemoveNode, Source: "gone"},
 		graph.Event{Op: graph.Add, Source: "a", Target: "b", Weight: 2.5}, graph.Event{Op: graph.SetNode, Source: "c", SetsGroup: true, Group: "blue"})
 	return State{
-		Graph: g.Snapshot(), Stream: "Kafka topics t", Position: connector.Position{"t/0": 7}, Counts: Counts{4, 2, 1},
-		Dismissed: []algos.Exclusion{{Source: "a", Target: "c"}}, Versions: []Version{{"gone", "a", 3, 1}},
+		Graph: g.Snapshot(), Stream: "Kafka topics t", Position: connector.Position{"t/0": 7}, Counts: Counts{Applied: 4, Rejected: 2, Stale: 1},
+		Dismissed: []algos.Exclusion{{Source: "a", Target: "c"}}, Versions: []Version{{"gone", "a", 3, 1, nil}},
 	}
 }
 

@@ -6,11 +6,14 @@
   <artifactId>neo4j-server</artifactId>
   <version>1</version>
   <packaging>pom</packaging>
+  <properties>
+    <server.version>5.26.30</server.version>
+  </properties>
   <dependencies>
     <dependency>
       <groupId>org.neo4j</groupId>
       <artifactId>neo4j</artifactId>
-      <version>5.26.30</version>
+      <version>${server.version}</version>
     </dependency>
   </dependencies>
 </project>
