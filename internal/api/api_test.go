@@ -35,7 +35,7 @@ import (
 
 const (
 	oddID    = `<img src=x onerror=alert(1)>/../a b?%#`
-	oddGroup = `<script>"wee"</script>`
+	oddGroup = `<script>"minuscule"</script>`
 	token    = "0123456789abcdef"
 )
 
@@ -155,7 +155,7 @@ func TestTheDescriptionHasEveryRouteAndEachKeepsToIt(t *testing.T) {
 	if got := parsed[struct{ ID string }](i.ask("/v1/nodes/"+url.PathEscape(oddID), "", 200)); got.ID != oddID {
 		t.Errorf("got %+v", got)
 	}
-	for _, line := range []string{`fairsync_lag_records{reader="graph"} 0`, `fairsync_figure{group="<script>\"wee\"</script>",metric="pagerank"}`, `fairsync_goal_recommendations{goal="links"} 10`} {
+	for _, line := range []string{`fairsync_lag_records{reader="graph"} 0`, `fairsync_figure{group="<script>\"minuscule\"</script>",metric="pagerank"}`, `fairsync_goal_recommendations{goal="links"} 10`} {
 		if !bytes.Contains(i.ask("/metrics", "", 200), []byte(line)) {
 			t.Errorf("the metrics lack %s", line)
 		}
@@ -270,7 +270,7 @@ func TestSmallGroupsAreWithheld(t *testing.T) {
 	for minGroup, shown := range map[int]bool{0: true, 5: false} {
 		i := start(t, community(t), Options{}, minGroup).run()
 		for _, path := range []string{"/v1/report", "/v1/history", "/v1/nodes/1", "/metrics"} {
-			if got := i.ask(path, "", 200); bytes.Contains(got, []byte("wee")) != shown || !bytes.Contains(got, []byte("minority")) {
+			if got := i.ask(path, "", 200); bytes.Contains(got, []byte("minuscule")) != shown || !bytes.Contains(got, []byte("minority")) {
 				t.Errorf("with a minimum of %d, %s gives %.300s", minGroup, path, got)
 			}
 		}

@@ -46,9 +46,9 @@ func Open(t testing.TB) *Page {
 }
 
 // Do fails the test if an action does.
-func (p *Page) Do(actions ...chromedp.Action) {
+func (p *Page) Do(actions ...chromedp.Action[chromedp.Void]) {
 	p.t.Helper()
-	if err := chromedp.Run(p.ctx, actions...); err != nil {
+	if err := chromedp.Do(p.ctx, actions...); err != nil {
 		p.t.Fatal(err)
 	}
 }
@@ -56,8 +56,9 @@ func (p *Page) Do(actions ...chromedp.Action) {
 // Holds waits until an expression is true.
 func (p *Page) Holds(expression string) {
 	p.t.Helper()
-	servicetest.Eventually(p.t, expression, func() (holds bool) {
-		return chromedp.Run(p.ctx, chromedp.Evaluate("Boolean("+expression+")", &holds)) == nil && holds
+	servicetest.Eventually(p.t, expression, func() bool {
+		holds, err := chromedp.Run(p.ctx, chromedp.Evaluate[bool]("Boolean("+expression+")"))
+		return err == nil && holds
 	})
 }
 
@@ -74,9 +75,8 @@ func (p *Page) Shows(texts ...string) {
 func (p *Page) Picture(name string) {
 	p.t.Helper()
 	if folder := os.Getenv("SCREENSHOTS"); folder != "" {
-		var image []byte
-		p.Do(chromedp.FullScreenshot(&image, 100))
-		if err := os.WriteFile(filepath.Join(folder, name+".png"), image, 0o600); err != nil {
+		image, err := chromedp.Run(p.ctx, chromedp.FullScreenshot(100))
+		if err = cmp.Or(err, os.WriteFile(filepath.Join(folder, name+".png"), image, 0o600)); err != nil {
 			p.t.Fatal(err)
 		}
 	}
