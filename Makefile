@@ -23,7 +23,7 @@ lint: $(TOOLS)/golangci-lint $(PYTHON)/shellcheck
 # An independent recomputation of what the binary reports. It is not part of this repository.
 accept: build $(PYTHON)/shellcheck
 	$(PYTHON)/pip install -q -r ../shared/acceptance/requirements.txt
-	env -u NEO4J_URI $(PYTHON)/python ../shared/acceptance/accept fairsync pagerank forest betweenness access bridge seeds
+	env -u NEO4J_URI $(PYTHON)/python ../shared/acceptance/accept fairsync
 
 bench:
 	go test -p 1 -run '^$$' -bench . ./graph ./incremental/...

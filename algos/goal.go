@@ -13,6 +13,8 @@ import (
 type Goal interface {
 	// Flags declares the goal's own options, which commands and the config file set.
 	Flags(*flag.FlagSet)
+	// Methods lists the values of its option "method", starting with "auto".
+	Methods() []string
 	// Check returns why the options are wrong for any graph, or nil.
 	Check() error
 	// Recommend leaves the goal and the input unchanged.

@@ -12,6 +12,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"slices"
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/internal/options"
@@ -58,6 +59,9 @@ func (g *Goal) Flags(flags *flag.FlagSet) {
 	flags.Var(options.Positive(&g.Epsilon), "epsilon", "relative `ERROR` of the hull method's distances")
 	flags.Var(options.Count(&g.Memory), "memory", "`MIB` that a dense method or the hull's sketch may take")
 }
+
+// Methods lists the values that Method may have.
+func (*Goal) Methods() []string { return slices.Clone(methods) }
 
 // Check returns why the options are wrong, or nil.
 func (g *Goal) Check() error {

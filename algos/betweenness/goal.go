@@ -11,6 +11,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"slices"
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/internal/options"
@@ -45,6 +46,9 @@ func (g *Goal) Flags(flags *flag.FlagSet) {
 	flags.Var(options.Count(&g.Candidates), "candidates", "`N` links that the radial method keeps in view (default: 50 times the budget)")
 	flags.Var(options.Count(&g.Memory), "memory", "`MIB` that tables of all pairs may take")
 }
+
+// Methods lists the values that Method may have.
+func (*Goal) Methods() []string { return slices.Clone(methods) }
 
 // Check returns why the options are wrong, or nil.
 func (g *Goal) Check() error {

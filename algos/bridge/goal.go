@@ -12,6 +12,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"slices"
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
@@ -58,6 +59,9 @@ func (g *Goal) Flags(flags *flag.FlagSet) {
 	flags.StringVar(&g.Objective, "objective", g.Objective, "`NAME` of the hitting time to lower: "+options.List(objectives))
 	flags.StringVar(&g.Method, "method", g.Method, "`NAME` of the method: "+options.List(methods))
 }
+
+// Methods lists the values that Method may have.
+func (*Goal) Methods() []string { return slices.Clone(methods) }
 
 // Check returns why the options are wrong, or nil.
 func (g *Goal) Check() error {

@@ -76,6 +76,9 @@ func (g *Goal) Flags(flags *flag.FlagSet) {
 	flags.Var(options.Positive(&g.Forests.Delta), "forest-delta", "`CHANCE` that an estimate misses --forest-epsilon (default 0.05)")
 }
 
+// Methods lists the values that Method may have.
+func (*Goal) Methods() []string { return []string{auto, exact, sampled, random} }
+
 // Check returns why the options are wrong, or nil.
 func (g *Goal) Check() error {
 	switch o := g.withDefaults(); {
@@ -83,7 +86,7 @@ func (g *Goal) Check() error {
 		return fmt.Errorf("target %v is not a share between 0 and 1", o.Target)
 	case o.Action != algos.Rewire && o.Action != algos.Add:
 		return fmt.Errorf("action %q is neither rewire nor add", o.Action)
-	case !slices.Contains([]string{auto, exact, sampled, random}, o.Method):
+	case !slices.Contains(g.Methods(), o.Method):
 		return fmt.Errorf("method %q is none of auto, exact, forest and random", o.Method)
 	}
 	return cmp.Or(stationary.Options{Restart: g.Restart}.Check(), g.Forests.Check())

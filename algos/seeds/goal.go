@@ -12,6 +12,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/fairsync/fairsync/algos"
@@ -65,6 +66,9 @@ func (g *Goal) Flags(flags *flag.FlagSet) {
 	flags.StringVar(&g.Method, "method", g.Method, "`NAME` of the method: "+options.List(methods))
 	flags.Var(options.Count(&g.Memory), "memory", "`MIB` that the sampled sets may take")
 }
+
+// Methods lists the values that Method may have.
+func (*Goal) Methods() []string { return slices.Clone(methods) }
 
 // Check returns why the options are wrong, or nil.
 func (g *Goal) Check() error {

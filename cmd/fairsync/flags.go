@@ -12,11 +12,13 @@ import (
 )
 
 func (c *cli) graphFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&c.Files.Edges, "edges", "", "CSV `FILE` with the header source,target")
-	flags.StringVar(&c.Files.Nodes, "nodes", "", "CSV `FILE` with the header id,group")
+	flags.StringVar(&c.Files.Edges, "edges", "", "`FILE` with the graph: a table of edges, GraphML, GEXF, GML, Pajek, METIS or Matrix Market; - is standard input")
+	flags.StringVar(&c.Files.Nodes, "nodes", "", "`FILE` with a table of ids and groups")
+	flags.StringVar(&c.Files.Format, "file-format", "", "`FORMAT` of --edges: table, graphml, gexf, gml, pajek, metis or mtx (default: detected)")
+	flags.StringSliceVar(&c.Files.NoGroup, "no-group", nil, "`LIST` of labels in the files that mean no group, such as unknown,NA")
 	c.columnFlags(flags)
 	flags.BoolVar(&c.Directed, "directed", false, "edges have a direction (the default for Neo4j)")
-	flags.BoolVar(&c.Undirected, "undirected", false, "edges have no direction (the default for files)")
+	flags.BoolVar(&c.Undirected, "undirected", false, "edges have no direction (the default for a file that declares none)")
 	c.neo4jFlags(flags)
 	schema := &c.Neo4j.Schema
 	flags.StringVar(&schema.Label, "label", "Person", "`LABEL` of the nodes in Neo4j")
@@ -30,8 +32,14 @@ func (c *cli) columnFlags(flags *pflag.FlagSet) {
 	columns := &c.Files.Columns
 	flags.StringVar(&columns.Source, "source-column", "", "`NAME` of the column where an edge starts, if it has no usual name")
 	flags.StringVar(&columns.Target, "target-column", "", "`NAME` of the column where an edge ends, if it has no usual name")
-	flags.StringVar(&columns.Group, "group-column", "", "`NAME` of the CSV column with the group (default \"group\", or the second of two)")
+	flags.StringVar(&columns.Group, "group-column", "", "`NAME` of the column or attribute with the group (default \"group\", or the only one that could be)")
 	flags.StringVar(&columns.Weight, "weight", "", "`NAME` of the column or property with edge weights (default: unweighted)")
+	dialect := &c.Files.Dialect
+	flags.StringVar(&dialect.Encoding, "encoding", "", "`NAME` of the files' encoding, such as windows-1250 (default: detected)")
+	flags.StringVar(&dialect.Separator, "separator", "", "`CHARACTER` between cells, tab or space (default: detected)")
+	flags.StringVar(&dialect.Header, "header", "", "`WHETHER` a table's first row is a header: yes or no (default: detected)")
+	flags.StringVar(&dialect.Comment, "comment", "", "`CHARACTERS` that start a comment line, or none (default: # and %)")
+	flags.StringVar(&dialect.Decimal, "decimal", "", "decimal `MARK` of weights: point or comma (default: detected)")
 }
 
 func (c *cli) neo4jFlags(flags *pflag.FlagSet) {

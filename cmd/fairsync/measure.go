@@ -2,16 +2,18 @@ package main
 
 import (
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/fairsync/fairsync/internal/app"
 	"github.com/fairsync/fairsync/internal/goals"
 	"github.com/fairsync/fairsync/internal/metrics"
 )
 
 func (c *cli) audit() *cobra.Command {
 	var settings metrics.Settings
-	var nodeScores string
+	var nodeScores, html string
 	cmd := command("audit", "Measure a graph once",
 		"The report sets each group's figure against its share of the population.",
 		`  fairsync audit --edges edges.csv --nodes nodes.csv --directed
@@ -24,10 +26,11 @@ func (c *cli) audit() *cobra.Command {
 				return err
 			}
 			settings.Seed = c.seed
-			return c.Audit(cmd.Context(), settings, nodeScores)
+			return c.Audit(cmd.Context(), settings, nodeScores, html)
 		})
 	c.graphFlags(cmd.Flags())
 	metricFlags(cmd.Flags(), &settings, &nodeScores, 1e-8)
+	cmd.Flags().StringVar(&html, "html", "", "also write the report, with charts, to this `FILE`")
 	return cmd
 }
 
@@ -50,7 +53,7 @@ func (c *cli) recommend() *cobra.Command {
 }
 
 func (c *cli) recommendKind(kind string) *cobra.Command {
-	var write bool
+	var extras app.Extras
 	cmd := command(kind, goals.Summary(kind),
 		"Each recommendation comes with its gain, given that the earlier ones are followed.",
 		"  fairsync recommend "+kind+" --edges edges.csv --nodes nodes.csv --budget 20\n"+
@@ -60,13 +63,13 @@ func (c *cli) recommendKind(kind string) *cobra.Command {
 			if err != nil {
 				return usageError{err}
 			}
-			if err := c.resolveGraph(write); err != nil {
+			if err := c.resolveGraph(extras.Write); err != nil {
 				return err
 			}
 			if err := c.checkRestrictions(); err != nil {
 				return err
 			}
-			if !write {
+			if !extras.Write {
 				c.Kafka.Brokers = nil
 			} else if err := c.resolveKafka(cmd.Flags().Changed("feed-topic")); err != nil {
 				return err
@@ -74,12 +77,15 @@ func (c *cli) recommendKind(kind string) *cobra.Command {
 				return usage("--write needs --neo4j-uri or --kafka-brokers")
 			}
 			goal.Seed = c.seed
-			return c.Recommend(cmd.Context(), goal, write)
+			return c.Recommend(cmd.Context(), goal, extras)
 		})
 	goalFlags(cmd.Flags(), kind)
 	c.graphFlags(cmd.Flags())
 	c.restrictionFlags(cmd.Flags())
-	cmd.Flags().BoolVar(&write, "write", false, "publish the result to Neo4j and the Kafka feed, whichever are configured")
+	cmd.Flags().BoolVar(&extras.Write, "write", false, "publish the result to Neo4j and the Kafka feed, whichever are configured")
+	cmd.Flags().StringVar(&extras.HTML, "html", "", "also write the result, with charts, to this `FILE`")
+	cmd.Flags().BoolVar(&extras.Compare, "compare", false, "also run every other method, and show what the edits do to every metric")
+	cmd.Flags().DurationVar(&extras.CompareTime, "compare-time", time.Minute, "`TIME` that each method may take")
 	c.feedFlags(cmd.Flags())
 	return cmd
 }

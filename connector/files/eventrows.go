@@ -1,103 +1,83 @@
 package files
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/fairsync/fairsync/connector"
 	"github.com/fairsync/fairsync/connector/native"
 	"github.com/fairsync/fairsync/graph"
 )
 
-// eventColumns holds the places of a CSV's columns, -1 where there is none.
-type eventColumns struct {
-	header
-	comma                                          rune
-	source, target, op, id, group, weight, version int
+// eventTable holds the places of a table's columns, -1 where there is none.
+type eventTable struct {
+	*table
+	source, target, op, id, group, weightAt, version int
+	weights                                          *weights
 }
 
-// rowDecoder returns the decoder of the rows under a header line.
-func rowDecoder(line []byte, names Columns) (connector.Decoder, error) {
-	c := &eventColumns{comma: separator(line), weight: -1}
-	row, err := c.split(line)
+func isOp(cell string) bool {
+	_, err := native.ParseOp(strings.ToLower(cell))
+	return err == nil
+}
+
+func openEventTable(text *lines, names Columns) (e *eventTable, err error) {
+	e = &eventTable{weightAt: -1}
+	e.table, err = sniff(text, shape{isHeader: func(h header) bool {
+		source, _ := h.ends(names)
+		return source >= 0
+	}})
 	if err != nil {
 		return nil, err
 	}
-	c.header = newHeader(row)
-	if c.source, c.target, err = c.ends(names); err != nil {
-		return nil, err
+	h := e.header
+	e.op, e.id, e.group, e.version = h.find("op", "action", "operation", "event", "eventtype", "type"), h.find("id"), h.find(cmp.Or(names.Group, "group")), h.find("version")
+	switch {
+	case h == nil && e.columns > 2 && e.any(0, isOp) && names.Source+names.Target == "":
+		e.op, e.source, e.target, e.group = 0, 1, 2, 2
+	case h == nil && (e.columns > 2 && !e.all(2, startsWithDigit) || len(e.sample) > 0 && width(e.sample[0]) < 2):
+		err = errors.New("a table of events needs a header such as op,source,target")
+	case e.op >= 0 && h.find("op") < 0 && len(e.sample) > 0 && !e.any(e.op, isOp):
+		err = fmt.Errorf("the column %q has none of add, remove, node, remove_node and dismiss; if every row is an add, rename it", h[e.op])
+	default:
+		e.source, e.target, err = e.ends(names)
 	}
-	c.op, c.id, c.group, c.version = c.find("op"), c.find("id"), c.find(cmp.Or(names.Group, "group")), c.find("version")
-	if names.Weight != "" {
-		if c.weight, err = c.require(names.Weight, "check --weight"); err != nil {
-			return nil, err
-		}
+	if names.Weight != "" && err == nil {
+		e.weightAt, e.weights, err = e.weight(names.Weight)
 	}
-	for _, name := range []string{"action", "operation", "event", "event_type", "type"} {
-		if c.op < 0 && c.find(name) >= 0 {
-			return nil, fmt.Errorf("without a column op, every row is an add; rename the column %q to op, or to something else if that is right", name)
-		}
+	if err != nil {
+		return nil, fmt.Errorf("%s line %d is no JSON event, and as a table: %w", e.path, e.first, err)
 	}
-	return func(events []graph.Event, _, line []byte) ([]graph.Event, error) {
-		e, err := c.decode(line)
-		if err != nil {
-			return events, err
-		}
-		return append(events, e), nil
-	}, nil
+	return e, nil
 }
 
-func (c *eventColumns) split(line []byte) ([]string, error) {
-	if len(line) > maxLineBytes {
-		return nil, errLongLine
-	}
-	if !bytes.ContainsRune(line, '"') {
-		return trim(strings.Split(string(line), string(c.comma))), nil
-	}
-	row, err := newCSV(bytes.NewReader(line), c.comma).Read()
-	if err != nil {
-		return nil, errors.New("a quote is misplaced or not closed")
-	}
-	return trim(row), nil
-}
+// startsWithDigit is true of times and dates, in most of their spellings.
+func startsWithDigit(cell string) bool { return cell[0] >= '0' && cell[0] <= '9' }
 
-func (c *eventColumns) decode(line []byte) (e graph.Event, err error) {
-	row, err := c.split(line)
-	if err != nil {
-		return e, err
-	}
-	if err := c.fit(row); err != nil {
-		return e, err
-	}
-	if slices.Equal(row[:len(c.header)], c.header) {
-		return e, errors.New("the header is repeated")
-	}
+func (t *eventTable) decode(row []string) (e graph.Event, err error) {
 	cell := func(i int) string {
 		if i < 0 {
 			return ""
 		}
 		return row[i]
 	}
-	if e.Op, err = native.ParseOp(cmp.Or(strings.ToLower(cell(c.op)), "add")); err != nil {
+	if e.Op, err = native.ParseOp(cmp.Or(strings.ToLower(cell(t.op)), "add")); err != nil {
 		return e, err
 	}
 	if e.Op.OnPair() {
-		e.Source, e.Target = cell(c.source), cell(c.target)
+		e.Source, e.Target = cell(t.source), cell(t.target)
 	} else {
-		e.Source, e.Group, e.SetsGroup = cmp.Or(cell(c.source), cell(c.id)), cell(c.group), cell(c.group) != ""
+		e.Source, e.Group, e.SetsGroup = cmp.Or(cell(t.source), cell(t.id)), cell(t.group), cell(t.group) != ""
 	}
-	if e.Op == graph.Add && cell(c.weight) != "" {
-		if e.Weight, err = parseWeight(cell(c.weight)); err != nil {
+	if e.Op == graph.Add && cell(t.weightAt) != "" {
+		if e.Weight, err = t.weights.parse(cell(t.weightAt)); err != nil {
 			return e, err
 		}
 	}
-	if e.Versioned = cell(c.version) != "" && e.Op.OnPair(); e.Versioned {
-		if e.Version, err = strconv.ParseInt(cell(c.version), 10, 64); err != nil {
+	if e.Versioned = cell(t.version) != "" && e.Op.OnPair(); e.Versioned {
+		if e.Version, err = strconv.ParseInt(cell(t.version), 10, 64); err != nil {
 			return e, errors.New("version is not a 64-bit integer")
 		}
 	}

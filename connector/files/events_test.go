@@ -29,6 +29,9 @@ func TestMalformedLinesAreRejectedAndTheRestRead(t *testing.T) {
 	want := []graph.Event{{Op: graph.Add, Source: "a", Target: "b"}, {Op: graph.Remove, Source: "a", Target: "b"}}
 	remove := strings.Replace(addLine, "add", "remove", 1)
 	for content, line := range map[string]string{
+		"[\n {\n" + addLine[1:] + ", {\"op\": \"}\"},\n" + remove + "]":   "line 3",
+		"Log\rFrom\tTo\tAction\ra\tb\tADD\rb\ra\tb\tremove":               "line 4",
+		"add a b\nadd a b c\nremove a b\n":                                "line 2",
 		addLine + "\n\n{oops\n" + remove:                                  "line 3",
 		"oops\n" + addLine + "\r\n" + remove + "\r\n":                     "line 1",
 		addLine + "\n" + strings.Repeat("x", 3<<20) + "\n" + remove:       "line 2",
@@ -40,7 +43,7 @@ func TestMalformedLinesAreRejectedAndTheRestRead(t *testing.T) {
 			t.Errorf("%.80q: got %+v, %v", content, got, err)
 		}
 	}
-	for _, unclear := range []string{"a,b\nc,d\n", "source,target,action\na,b,remove\n"} {
+	for _, unclear := range []string{"a,b,like\nc,d,unlike\n", "source,target,action\na,b,unfollow\n"} {
 		if _, err := readAll(t, write(t, unclear), nil); err == nil {
 			t.Errorf("%q was accepted", unclear)
 		}

@@ -1,157 +1,136 @@
 package files
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/fairsync/fairsync/graph"
 )
 
-// header is a table's column names.
-type header []string
-
-// find returns the place of a column, in any case, or -1.
-func (h header) find(name string) int {
-	return slices.IndexFunc(h, func(column string) bool { return strings.EqualFold(column, name) })
+// A table is rows of cells, perhaps under a title, comments and a header.
+type table struct {
+	*lines
+	separator byte
+	header    header // nil if there is none
+	columns   int
+	comments  []string   // those before the first row
+	sample    [][]string // the first rows
+	first     int64      // the line of the header, or else of the first row
+	// quoted marks the columns whose text has quotes of its own, as Neo4j Browser exports it.
+	quoted []bool
+	cells  []string
 }
 
-// require is find for a column that must be there, once. The message does not
-// list the row, since in a file without a header that is someone's data.
-func (h header) require(name, advice string) (int, error) {
-	i := h.find(name)
-	if i < 0 {
-		return 0, fmt.Errorf("the header has no column %q; %s", name, advice)
+// decoration is a rule or a count of rows, as database shells print them.
+var decoration = regexp.MustCompile(`^([-+=|: ]{3,}|\(\d+ rows?\))$`)
+
+// comment reports whether a line is one. It is doubtful if it could be a row whose first id starts with the mark.
+func (t *table) comment(text string) (comment, doubtful bool) {
+	text = strings.TrimLeft(text, " \t")
+	switch {
+	case text == "" || t.Comment == "none":
+		return false, false
+	case t.Comment != "":
+		return strings.IndexByte(t.Comment, text[0]) >= 0, false
+	case text[0] == '-' || text[0] == '+' || text[0] == '=' || text[0] == '(':
+		return decoration.MatchString(strings.TrimSpace(text)), false
+	case text[0] != '#' && text[0] != '%' && !strings.HasPrefix(text, "//"):
+		return false, false
 	}
-	if h[i+1:].find(name) >= 0 {
-		return 0, fmt.Errorf("the header has two columns %q", name)
-	}
-	return i, nil
+	rest := strings.TrimLeft(text, "#%/")
+	return true, rest != "" && rest[0] != ' ' && rest[0] != '\t' && len(rest)+1 == len(text)
 }
 
-// ends returns the columns of an edge's two nodes.
-func (h header) ends(c Columns) (source, target int, err error) {
-	c = c.withDefaults()
-	if source, err = h.require(c.Source, "add a header, or name the column with --source-column"); err != nil {
-		return 0, 0, err
+// parse returns no cells for a line that is no row. They are good until the next call.
+func (t *table) parse(l line) (cells []string, err error) {
+	comment, doubtful := t.comment(l.text)
+	if comment && !doubtful {
+		return nil, nil
 	}
-	if target, err = h.require(c.Target, "name the column with --target-column"); err == nil && source == target {
-		err = errors.New("the source and the target are the same column")
+	t.cells, err = split(t.cells[:0], t.withoutDictionary(l.text), t.separator)
+	filled := width(t.cells)
+	switch {
+	case comment && (err != nil || len(t.cells) < t.columns || filled > t.columns):
+		return nil, nil
+	case comment && (t.header == nil || t.separator == ' '):
+		t.warn("a line that starts with # or % is taken for a comment; if ids start so, pass --comment none", "line", l.number)
+		return nil, nil
+	case comment:
+		t.warn("a line that starts with # or % is taken for a row; if it is a comment, pass --comment with that character", "line", l.number)
+	case err != nil || filled == 0 || t.header != nil && t.cells[0] == t.header[0] && slices.Equal(t.cells[:filled], t.header):
+		return nil, err // files that were joined repeat their header
 	}
-	return source, target, err
-}
-
-// fit checks that a row has the header's cells. Empty ones past them do no harm.
-func (h header) fit(row []string) error {
-	if len(row) < len(h) || !blank(row[len(h):]) {
-		return fmt.Errorf("the row has %d cells and the header %d", len(row), len(h))
+	if filled > t.columns {
+		return nil, fmt.Errorf("the row has %d cells where %d are expected; quote a cell that holds the separator, or check --separator", filled, t.columns)
 	}
-	return nil
-}
-
-func newHeader(row []string) header {
-	for len(row) > 0 && row[len(row)-1] == "" {
-		row = row[:len(row)-1]
+	for len(t.cells) < t.columns {
+		t.cells = append(t.cells, "")
 	}
-	return slices.Clone(row)
-}
-
-func blank(row []string) bool {
-	return !slices.ContainsFunc(row, func(cell string) bool { return cell != "" })
-}
-
-// separator picks the commonest of comma, semicolon and tab in the first line with any text.
-func separator(start []byte) rune {
-	line, _, _ := bytes.Cut(bytes.TrimSpace(start), []byte("\n"))
-	best := ","
-	for _, other := range []string{";", "\t"} {
-		if bytes.Count(line, []byte(other)) > bytes.Count(line, []byte(best)) {
-			best = other
+	for i, quoted := range t.quoted {
+		if quoted && t.cells[i] == "null" {
+			t.cells[i] = ""
+		} else if quoted && hasQuotes(t.cells[i]) {
+			t.cells[i] = t.cells[i][1 : len(t.cells[i])-1]
 		}
 	}
-	return rune(best[0])
+	return t.cells, nil
 }
 
-func newCSV(r io.Reader, comma rune) *csv.Reader {
-	reader := csv.NewReader(r)
-	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord, reader.TrimLeadingSpace = comma, -1, true, comma != '\t'
-	return reader
+func hasQuotes(cell string) bool { return len(cell) >= 2 && cell[0] == '"' && cell[len(cell)-1] == '"' }
+
+var dictionaryWeight = regexp.MustCompile(`'weight': ([^,}]+)`)
+
+// withoutDictionary leaves only the weight of the attributes that NetworkX writes after an edge.
+func (t *table) withoutDictionary(text string) string {
+	if t.separator != ' ' || !strings.HasSuffix(text, "}") {
+		return text
+	}
+	edge, attributes, found := strings.Cut(text, " {")
+	if match := dictionaryWeight.FindStringSubmatch(attributes); found && match != nil {
+		return edge + " " + match[1]
+	}
+	if found {
+		return edge + ` ""`
+	}
+	return text
 }
 
-func trim(row []string) []string {
-	for i, cell := range row {
-		row[i] = strings.TrimSpace(cell)
-	}
-	return row
-}
-
-// eachRow calls do with the trimmed cells of each row that is not blank, and
-// gives any error the file and line.
-func eachRow(path string, do func(row []string) error) error {
-	file, err := openText(path)
-	if err != nil {
-		return err
-	}
-	defer file.close()
-	start, _ := file.Peek(4096) // an error comes again on reading
-	if bytes.Contains(start, []byte("\r")) && !bytes.Contains(start, []byte("\n")) {
-		return fmt.Errorf("%s: lines end in a bare carriage return; save the file with LF or CRLF", path)
-	}
-	reader, line := newCSV(&shortLines{Reader: file}, separator(start)), 0
+// each calls do with every row, and gives any error the file and line.
+func (t *table) each(do func(row []string) error) error {
 	for {
-		row, err := reader.Read()
-		var parse *csv.ParseError
-		switch {
-		case errors.Is(err, io.EOF):
+		l, err := t.next()
+		if errors.Is(err, io.EOF) {
 			return nil
-		case errors.As(err, &parse):
-			return fmt.Errorf("%s line %d: %w", path, parse.StartLine, parse.Err)
-		case err != nil:
-			return fmt.Errorf("%s line %d: %w", path, line+1, err)
+		} else if err != nil {
+			return err
 		}
-		if line, _ = reader.FieldPos(0); blank(trim(row)) {
-			continue
+		row, err := t.parse(l)
+		if errors.Is(err, errOpenQuote) {
+			row, err = t.parse(t.join(l))
 		}
-		if err := do(row); err != nil {
-			return fmt.Errorf("%s line %d: %w", path, line, err)
+		if row != nil {
+			err = do(row)
+		}
+		if err != nil {
+			return t.at(l.number, err)
 		}
 	}
 }
 
-// readTable is eachRow for a file with a header. open reads that, and returns
-// what to do with each later row.
-func readTable(path string, open func(header) (func(row []string) error, error)) error {
-	var columns header
-	var do func([]string) error
-	err := eachRow(path, func(row []string) (err error) {
-		if do == nil {
-			columns = newHeader(row)
-			do, err = open(columns)
-			return err
+// join adds lines until the quotes are even, for a cell with line ends in it.
+func (t *table) join(l line) line {
+	var whole strings.Builder
+	whole.WriteString(l.text)
+	for quotes := 1; quotes%2 == 1 && whole.Len() < maxLineBytes; {
+		more, err := t.next()
+		if err != nil {
+			break // the open quote is the error to report
 		}
-		if err := columns.fit(row); err != nil {
-			return err
-		}
-		if slices.Equal(row[:len(columns)], columns) {
-			return errors.New("the header is repeated")
-		}
-		return do(row)
-	})
-	if err == nil && do == nil {
-		return fmt.Errorf("%s is empty", path)
+		whole.WriteString("\n" + more.text)
+		quotes += strings.Count(more.text, `"`)
 	}
-	return err
-}
-
-func parseWeight(cell string) (float64, error) {
-	weight, err := strconv.ParseFloat(cell, 64)
-	if err != nil {
-		return 0, errors.New("the weight is not a number such as 2 or 0.5")
-	}
-	return weight, graph.CheckWeight(weight)
+	l.text = whole.String()
+	return l
 }

@@ -1,25 +1,23 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
-	"github.com/fairsync/fairsync/algos"
-	"github.com/fairsync/fairsync/connector"
-	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/internal/engine"
-	"github.com/fairsync/fairsync/internal/goals"
 	"github.com/fairsync/fairsync/internal/metrics"
-	"github.com/fairsync/fairsync/internal/publish"
+	"github.com/fairsync/fairsync/internal/page"
 	"github.com/fairsync/fairsync/internal/report"
 )
 
-// Audit measures the graph once. nodeScores may be empty.
-func (a *App) Audit(ctx context.Context, settings metrics.Settings, nodeScores string) error {
-	if err := a.checkNodeScores(nodeScores); err != nil {
+// Audit measures the graph once. nodeScores and html may be empty.
+func (a *App) Audit(ctx context.Context, settings metrics.Settings, nodeScores, html string) error {
+	if err := cmp.Or(a.checkNodeScores(nodeScores), a.checkOutput("--html", html)); err != nil {
 		return err
 	}
 	if err := a.connect(ctx); err != nil {
@@ -41,6 +39,9 @@ func (a *App) Audit(ctx context.Context, settings metrics.Settings, nodeScores s
 		return view, nil
 	})
 	if err != nil {
+		return err
+	}
+	if err := writePrivately(html, func(w io.Writer) error { return page.Audit(w, view) }); err != nil {
 		return err
 	}
 	return a.report(report.Report{View: view}, nodeScores)
@@ -74,10 +75,14 @@ func (a *App) report(r report.Report, nodeScores string) error {
 }
 
 func writeNodeScores(path string, view *engine.View) error {
+	return writePrivately(path, func(w io.Writer) error { return report.NodeScores(w, view) })
+}
+
+// writePrivately makes a file for its owner alone, since it can give away people's groups. With no path it does nothing.
+func writePrivately(path string, write func(io.Writer) error) error {
 	if path == "" {
 		return nil
 	}
-	// It has everyone's group, so it is for the owner alone.
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {
 		return err
@@ -85,69 +90,5 @@ func writeNodeScores(path string, view *engine.View) error {
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 		_ = file.Chmod(0o600) // some file systems have no modes
 	}
-	return errors.Join(report.NodeScores(file, view), file.Close())
-}
-
-// Recommend runs a goal once and, with write, publishes the result.
-func (a *App) Recommend(ctx context.Context, goal *goals.Goal, write bool) error {
-	if err := goal.ReadFiles(); err != nil {
-		return err
-	}
-	if err := a.connect(ctx); err != nil {
-		return err
-	}
-	if err := a.checkFeed(ctx); err != nil {
-		return err
-	}
-	g, err := a.load(ctx)
-	if err != nil {
-		return err
-	}
-	view := &engine.View{Graph: g.Snapshot(), Position: connector.Position{}}
-	a.checkExclusions(view.Graph, goal)
-	if view.Exclude, err = a.ruledOut(ctx); err != nil {
-		return err
-	}
-	task := a.task("recommending", goal.Budget())
-	result, err := goal.Recommend(ctx, algos.Input{Graph: view.Graph, Exclude: view.Exclude, Progress: task.Set})
-	if task.Done(); err != nil {
-		return err
-	}
-	if write {
-		publisher := &publish.Publisher{Log: a.Log}
-		if publisher.Sinks, err = a.sinks(ctx); err != nil {
-			return err
-		}
-		if err := publisher.Announce(ctx, goal, view, result); err != nil {
-			return err
-		}
-	}
-	return report.Result(a.Out, a.Format, view.Graph, result)
-}
-
-// ruledOut returns the database's dismissals, blocks and opt-outs.
-func (a *App) ruledOut(ctx context.Context) ([]algos.Exclusion, error) {
-	if a.db == nil {
-		return nil, nil
-	}
-	dismissed, err := a.db.Dismissals(ctx)
-	if err != nil {
-		return nil, err
-	}
-	restricted, err := a.db.Restrictions(ctx)
-	return append(dismissed, restricted...), err
-}
-
-// checkExclusions warns of rows that protect nobody, as a misread file would have.
-func (a *App) checkExclusions(g *graph.View, goal *goals.Goal) {
-	unknown := 0
-	for _, e := range goal.Exclusions() {
-		_, source := g.Find(e.Source)
-		if _, target := g.Find(e.Target); !source || !target && e.Target != "" {
-			unknown++
-		}
-	}
-	if unknown > 0 {
-		a.Log.Warn("some exclusions name a node that the graph does not have", "goal", goal.Name, "rows", unknown, "of", len(goal.Exclusions()))
-	}
+	return errors.Join(write(file), file.Close())
 }

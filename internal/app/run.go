@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/fairsync/fairsync/connector"
+	"github.com/fairsync/fairsync/connector/files"
 	"github.com/fairsync/fairsync/internal/api"
 	"github.com/fairsync/fairsync/internal/engine"
 	"github.com/fairsync/fairsync/internal/goals"
@@ -50,13 +51,13 @@ type Run struct {
 }
 
 // checkFiles finds at the start what would otherwise fail after hours.
-func (r Run) checkFiles(events string) error {
+func (r Run) checkFiles(events string, dialect files.Dialect) error {
 	for _, goal := range append(r.Spare, r.Goals...) {
-		if err := goal.ReadFiles(); err != nil {
+		if err := goal.ReadFiles(dialect); err != nil {
 			return err
 		}
 	}
-	if _, err := os.Stat(events); events != "" && err != nil {
+	if _, err := os.Stat(events); events != "" && events != "-" && err != nil {
 		return err
 	}
 	return nil
@@ -76,7 +77,7 @@ type running struct {
 // Run follows the stream, and prints the report from maintained state when it stops.
 func (a *App) Run(ctx context.Context, settings Run) error {
 	r := &running{App: a, Run: settings, retry: retry.Policy{Log: a.Log, Brief: settings.Once}}
-	if err := cmp.Or(r.checkFiles(a.Events), a.checkNodeScores(r.NodeScores), r.checkDeadLetters()); err != nil {
+	if err := cmp.Or(r.checkFiles(a.Events, a.sideDialect()), a.checkNodeScores(r.NodeScores), r.checkDeadLetters()); err != nil {
 		return err
 	}
 	if err := a.connect(ctx); err != nil {

@@ -29,7 +29,7 @@ type App struct {
 	Format   report.Format
 	Log      *slog.Logger
 
-	Files      files.Graph // its Directed is ignored
+	Files      files.Graph // its direction is ignored
 	Neo4j      neo4j.Config
 	Directed   bool
 	Undirected bool
@@ -119,7 +119,7 @@ func (a *App) load(ctx context.Context) (g *graph.Graph, err error) {
 	switch {
 	case a.HasFiles():
 		source := a.Files
-		source.Directed, source.Progress = a.kind().Directed, task.Set
+		source.Directed, source.Undirected, source.Progress = a.Directed, a.Undirected, task.Set
 		if g, err = source.Load(ctx); err == nil && g.Nodes() == 0 && !a.AllowEmpty {
 			err = errors.New("the files have a header but no rows; pass --allow-empty if that is right")
 		}
@@ -143,15 +143,6 @@ func (a *App) checkGroups(g *graph.View) error {
 		}
 		a.Log.Warn("no node has a group; name the property with --group-property")
 	}
-	if a.Files.Nodes == "" || g.Edges() == 0 {
-		return nil
-	}
-	for u := range g.All() {
-		if g.Group(u) != graph.NoGroup && len(g.Out(u))+len(g.In(u)) > 0 {
-			return nil
-		}
-	}
-	a.Log.Warn("no node with an edge has a group; do the two files use the same ids?")
 	return nil
 }
 
@@ -166,7 +157,12 @@ func (a *App) CheckFormat() (err error) {
 }
 
 func (a *App) eventFile() files.Events {
-	return files.Events{Path: a.Events, Columns: a.Files.Columns, Decode: a.decode}
+	return files.Events{Path: a.Events, Columns: a.Files.Columns, Decode: a.decode, Dialect: a.Files.Dialect}
+}
+
+// sideDialect is for exclusions, which seldom come from the same tool as the graph.
+func (a *App) sideDialect() files.Dialect {
+	return files.Dialect{Encoding: a.Files.Encoding, Comment: a.Files.Comment, Log: a.Log}
 }
 
 // stream returns the configured events, or nil.

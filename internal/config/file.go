@@ -6,12 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"log/slog"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/fairsync/fairsync/connector/files"
 )
 
 const maxFileBytes = 1 << 20
@@ -52,8 +55,8 @@ func Read(path string, known map[string]bool) (*File, error) {
 		switch {
 		case key.Value == "goals":
 			return f.readGoals(value)
-		case strings.HasSuffix(key.Value, "password"):
-			return f.errorAt(key, "a password does not belong here; set NEO4J_PASSWORD or neo4j-password-file")
+		case strings.HasSuffix(key.Value, "password") || key.Value == "token":
+			return f.errorAt(key, "a password or token does not belong here; set "+Variable(key.Value)+" or "+key.Value+"-file")
 		case !known[key.Value] || key.Value == "config":
 			return f.errorAt(key, fmt.Sprintf("unknown key %q", key.Value))
 		}
@@ -66,17 +69,9 @@ func Read(path string, known map[string]bool) (*File, error) {
 
 // parse returns the file's one document, or nil if it is empty.
 func parse(path string) (*yaml.Node, error) {
-	file, err := os.Open(path)
+	text, err := files.Dialect{Log: slog.Default()}.ReadText(path, maxFileBytes)
 	if err != nil {
 		return nil, err
-	}
-	defer func() { _ = file.Close() }() // it was only read
-	text, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(text) > maxFileBytes {
-		return nil, fmt.Errorf("%s is over the limit of %d bytes", path, maxFileBytes)
 	}
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
@@ -101,13 +96,26 @@ func (f *File) errorAt(node *yaml.Node, message string) error {
 
 func resolve(node *yaml.Node) *yaml.Node { return cmp.Or(node.Alias, node) }
 
+var (
+	decimalComma = regexp.MustCompile(`^\d+,\d+$`)
+	fractions    = regexp.MustCompile(`(target|restart|tolerance|epsilon|delta|lambda|aversion|probability|fairness|minority|homophily|reciprocity)$`)
+)
+
+// tidy takes a key in any case and with underscores, and a fraction with a decimal comma.
+func tidy(key, value *yaml.Node) {
+	key.Value = strings.ReplaceAll(strings.ToLower(key.Value), "_", "-")
+	if fractions.MatchString(key.Value) && decimalComma.MatchString(value.Value) {
+		value.Value = strings.Replace(value.Value, ",", ".", 1)
+	}
+}
+
 func (f *File) eachEntry(mapping *yaml.Node, do func(key, value *yaml.Node) error) error {
 	if mapping = resolve(mapping); mapping.Kind != yaml.MappingNode {
 		return f.errorAt(mapping, "expected lines of the form key: value")
 	}
 	seen := map[string]bool{}
 	for entry := range slices.Chunk(mapping.Content, 2) {
-		if seen[entry[0].Value] {
+		if tidy(entry[0], resolve(entry[1])); seen[entry[0].Value] {
 			return f.errorAt(entry[0], fmt.Sprintf("key %q is given twice", entry[0].Value))
 		}
 		seen[entry[0].Value] = true

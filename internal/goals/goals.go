@@ -145,9 +145,9 @@ func (g *Goal) check() error {
 }
 
 // ReadFiles reads the goal's exclusions.
-func (g *Goal) ReadFiles() (err error) {
+func (g *Goal) ReadFiles(dialect files.Dialect) (err error) {
 	if g.excludePath != "" {
-		g.exclude, err = files.ReadExclusions(g.excludePath)
+		g.exclude, err = dialect.ReadExclusions(g.excludePath)
 	}
 	return err
 }
@@ -195,4 +195,17 @@ func (g *Goal) Recommend(ctx context.Context, in algos.Input) (algos.Result, err
 	result, err := g.goal.Recommend(ctx, in)
 	result.Goal = g.Name
 	return result, err
+}
+
+// Methods lists those of the goal's kind.
+func (g *Goal) Methods() []string { return g.goal.Methods() }
+
+// RecommendBy is Recommend by another method.
+func (g *Goal) RecommendBy(ctx context.Context, method string, in algos.Input) (algos.Result, error) {
+	other, err := New(g.Name, g.Kind, g.options, map[string]string{"method": method})
+	if err != nil {
+		return algos.Result{}, err
+	}
+	other.Seed, other.exclude = g.Seed, g.exclude
+	return other.Recommend(ctx, in)
 }

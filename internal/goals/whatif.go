@@ -38,6 +38,19 @@ func Events(g *graph.View, r algos.Recommendation) []graph.Event {
 	return []graph.Event{add}
 }
 
+// Edited returns a copy of a snapshot with some edits made.
+func Edited(g *graph.View, edits []algos.Recommendation) (*graph.Graph, error) {
+	fork := g.Fork()
+	for _, r := range edits {
+		for _, e := range Events(&fork.View, r) {
+			if _, err := fork.Apply(nil, e); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return fork, nil
+}
+
 // pinned returns the goal for one group, if it is for a group at all.
 func (g *Goal) pinned(group string) (algos.Goal, error) {
 	options := maps.Clone(g.options)
@@ -75,13 +88,9 @@ func (g *Goal) WhatIf(ctx context.Context, in algos.Input, group string, edits [
 }
 
 func (g *Goal) measureAfter(ctx context.Context, before *graph.View, first algos.Result, edits []algos.Recommendation) (value, bound float64, err error) {
-	fork := before.Fork()
-	for _, r := range edits {
-		for _, e := range Events(&fork.View, r) {
-			if _, err := fork.Apply(nil, e); err != nil {
-				return 0, 0, err
-			}
-		}
+	fork, err := Edited(before, edits)
+	if err != nil {
+		return 0, 0, err
 	}
 	goal, err := g.pinned(first.Group)
 	if err != nil {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -10,20 +11,25 @@ import (
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/compare"
 )
 
-// Result prints one goal's recommendations for a graph.
-func Result(w io.Writer, format Format, g *graph.View, result algos.Result) error {
+// Result prints one goal's recommendations for a graph. The comparison may be nil; as CSV, it takes their place.
+func Result(w io.Writer, format Format, g *graph.View, result algos.Result, c *compare.Comparison) error {
 	if format == Table {
-		if err := writeTable(w, Describe(g).String(), nil); err != nil {
+		if err := cmp.Or(writeTable(w, Describe(g).String(), nil), writeResultTable(w, result)); err != nil || c == nil {
 			return err
 		}
-		return writeResultTable(w, result)
+		return writeComparison(w, c)
 	}
 	whole := struct {
 		algos.Result
-		Graph Graph `json:"graph"`
-	}{result, Describe(g)}
+		Graph      Graph               `json:"graph"`
+		Comparison *compare.Comparison `json:"comparison,omitempty"`
+	}{result, Describe(g), c}
+	if c != nil {
+		return Rows(w, format, whole, MethodRows(c))
+	}
 	return Rows(w, format, whole, resultRows(result, number))
 }
 
@@ -44,10 +50,20 @@ func resultRows(result algos.Result, gain func(float64) string) [][]string {
 func brief(x float64) string { return fmt.Sprintf("%.4g", x) }
 
 func writeResultTable(w io.Writer, result algos.Result) error {
-	if result.Method == "" {
-		return writeTable(w, fmt.Sprintf("\nGoal %s could not be run: %s", Printable(result.Goal), Printable(result.Stopped)), nil)
+	title, rows := ResultTable(result)
+	if err := writeTable(w, "\n"+title, rows); err != nil || result.Influence == nil {
+		return err
 	}
-	title := fmt.Sprintf("\nGoal %s (%s)", Printable(result.Goal), result.Method)
+	title, rows = InfluenceTable(result.Influence)
+	return writeTable(w, "\n"+title, rows)
+}
+
+// ResultTable returns a line that sums up a result, and its edits under a header.
+func ResultTable(result algos.Result) (title string, rows [][]string) {
+	if result.Method == "" {
+		return fmt.Sprintf("Goal %s could not be run: %s", Printable(result.Goal), Printable(result.Stopped)), nil
+	}
+	title = fmt.Sprintf("Goal %s (%s)", Printable(result.Goal), result.Method)
 	if result.Group != "" {
 		title += " for group " + Printable(result.Group)
 	}
@@ -59,16 +75,14 @@ func writeResultTable(w io.Writer, result algos.Result) error {
 		title += "; " + result.Stopped
 	}
 	if len(result.Recommendations) == 0 {
-		return writeTable(w, title, nil)
+		return title, nil
 	}
-	if err := writeTable(w, title, resultRows(result, brief)); err != nil || result.Influence == nil {
-		return err
-	}
-	return writeInfluenceTable(w, result.Influence)
+	return title, resultRows(result, brief)
 }
 
-func writeInfluenceTable(w io.Writer, in *algos.Influence) error {
-	title := fmt.Sprintf("\nThe seeds reach %.1f ± %.1f nodes.", in.Spread, in.SpreadError)
+// InfluenceTable does the same for what seeds reach.
+func InfluenceTable(in *algos.Influence) (title string, rows [][]string) {
+	title = fmt.Sprintf("The seeds reach %.1f ± %.1f nodes.", in.Spread, in.SpreadError)
 	if in.Price != nil && in.Effect != nil {
 		title += fmt.Sprintf(" Fairness has a price of %.1f%% and an effect of %.1f%%.", 100**in.Price, 100**in.Effect)
 	}
@@ -76,11 +90,11 @@ func writeInfluenceTable(w io.Writer, in *algos.Influence) error {
 		title += fmt.Sprintf(" They are at least %.0f%% as good as the best.", math.Floor(100*in.Certified))
 	}
 	if len(in.Groups) == 0 {
-		return writeTable(w, title, nil)
+		return title, nil
 	}
-	rows := [][]string{{"group", "reach", "within"}}
+	rows = [][]string{{"group", "reach", "within"}}
 	for _, name := range slices.Sorted(maps.Keys(in.Groups)) {
 		rows = append(rows, []string{name, brief(in.Groups[name].Reach), fmt.Sprintf("%.2g", in.Groups[name].Error)})
 	}
-	return writeTable(w, title, rows)
+	return title, rows
 }
