@@ -84,11 +84,11 @@ func (p *plan) diverse(k *sketch, size int) (pool []int32) {
 	type entry struct{ row, seen int32 }
 	queue := make(leaders.Queue[entry], 0, len(p.nodes))
 	for row := int32(len(p.nodes)) - 1; row >= 0; row-- {
-		if !p.open(row) {
-			continue
-		} else if len(pool) < poolHubs { // a link to a hub helps one end alone
+		switch {
+		case !p.open(row):
+		case len(pool) < poolHubs: // a link to a hub helps one end alone
 			pool = append(pool, row)
-		} else {
+		default:
 			queue = append(queue, leaders.Scored[entry]{Item: entry{row: row}, Score: prospect(row)})
 		}
 	}

@@ -122,7 +122,8 @@ func (c *cover) greedy(ctx context.Context, candidates []node, k int) float64 {
 		u, gain := best()
 		if gain == 0 {
 			break
-		} else if i < k {
+		}
+		if i < k {
 			c.add(u)
 		} else {
 			further += gain

@@ -108,7 +108,8 @@ func goalFlags(flags *pflag.FlagSet, kinds ...string) {
 		} else if len(own) < len(kinds) {
 			var users []string
 			for _, line := range own {
-				users = append(users, line[:strings.Index(line, ":")])
+				kind, _, _ := strings.Cut(line, ":")
+				users = append(users, kind)
 			}
 			f.Usage = strings.Join(users, ", ") + ": " + f.Usage
 		}

@@ -27,7 +27,7 @@ func openEventTable(text *lines, names Columns) (e *eventTable, err error) {
 	e = &eventTable{weightAt: -1}
 	e.table, err = sniff(text, shape{isHeader: func(h header) bool {
 		source, _ := h.ends(names)
-		return source >= 0
+		return source >= 0 || len(h) > 1 && h.find("op") >= 0
 	}})
 	if err != nil {
 		return nil, err
@@ -42,7 +42,9 @@ func openEventTable(text *lines, names Columns) (e *eventTable, err error) {
 	case e.op >= 0 && h.find("op") < 0 && len(e.sample) > 0 && !e.any(e.op, isOp):
 		err = fmt.Errorf("the column %q has none of add, remove, node, remove_node and dismiss; if every row is an add, rename it", h[e.op])
 	default:
-		e.source, e.target, err = e.ends(names)
+		if e.source, e.target, err = e.ends(names); err == nil && (e.op == e.source || e.op == e.target || h == nil && e.any(e.source, isOp)) {
+			err = errors.New("a table of events needs a source and a target beside its op; pass --source-column and --target-column")
+		}
 	}
 	if names.Weight != "" && err == nil {
 		e.weightAt, e.weights, err = e.weight(names.Weight)

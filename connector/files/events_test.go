@@ -43,7 +43,7 @@ func TestMalformedLinesAreRejectedAndTheRestRead(t *testing.T) {
 			t.Errorf("%.80q: got %+v, %v", content, got, err)
 		}
 	}
-	for _, unclear := range []string{"a,b,like\nc,d,unlike\n", "source,target,action\na,b,unfollow\n"} {
+	for _, unclear := range []string{"a,b,like\nc,d,unlike\n", "op,target\nadd,b\n", "op,target,time\nadd,b,1\n", "source,target,action\na,b,unfollow\n"} {
 		if _, err := readAll(t, write(t, unclear), nil); err == nil {
 			t.Errorf("%q was accepted", unclear)
 		}

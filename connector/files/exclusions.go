@@ -21,7 +21,7 @@ func (d Dialect) ReadExclusions(path string) ([]algos.Exclusion, error) {
 func readExclusions(file *textFile) (exclusions []algos.Exclusion, err error) {
 	t, err := sniff(newLines(file), shape{narrow: true, isHeader: func(h header) bool {
 		source, _ := h.ends(Columns{})
-		return source >= 0 || h.id() >= 0 || len(h) == 1 && h.find("source") == 0
+		return source >= 0 || h.id() >= 0 || len(h) == 1 && h.find("source", "target") == 0
 	}})
 	if errors.Is(err, errEmpty) {
 		return nil, nil
@@ -37,6 +37,9 @@ func readExclusions(file *textFile) (exclusions []algos.Exclusion, err error) {
 		return nil, t.at(t.first, errors.New("a row is one id, or a source and a target; with more columns, add a header that has those names"))
 	default:
 		source, target = 0, 1
+	}
+	if target < 0 && t.header.find("source", "target") >= 0 {
+		t.warn("there is no pair of source and target, so each row bars one node from every edit")
 	}
 	err = t.each(func(row []string) error {
 		e := algos.Exclusion{Source: row[source]}

@@ -123,16 +123,18 @@ func TestFormats(t *testing.T) {
 
 func TestGuessesAreLoggedWithTheFlagThatSettlesThem(t *testing.T) {
 	for want, f := range map[string]Graph{
-		"--encoding":        {Edges: "a,b\n\xe9,a\nb,a\n"},
-		"--header yes":      {Edges: "fan,idol\na,b\nb,c\n"},
-		"--header no":       {Edges: "4 3\n0 1\n1 2\n2 0\n"},
-		"--weight":          {Edges: "1 2 5\n2 3 7\n"},
-		"--comment none":    {Edges: "1 2\n#3 4\n2 3\n"},
-		"--group-column":    {Nodes: "Id,Label,side\n1,Al,a\n"},
-		"--no-group":        {Nodes: "id,group\n1,a\n2,Unknown\n"},
-		"differ only in":    {Nodes: "id,group\n1,red\n2,Red\n"},
-		"007 is not 7":      {Edges: "1,2\n2,3\n", Nodes: "id,group\n01,a\n02,b\n"},
-		"have rounded them": {Edges: "source,target\n1.2E+17,3\n"},
+		"--encoding":         {Edges: "a,b\n\xe9,a\nb,a\n"},
+		"--header yes":       {Edges: "fan,idol\na,b\nb,c\n"},
+		"--header no":        {Edges: "4 3\n0 1\n1 2\n2 0\n"},
+		"--weight":           {Edges: "1 2 5\n2 3 7\n"},
+		"--comment none":     {Edges: "1 2\n#3 4\n2 3\n"},
+		"--group-column":     {Nodes: "Id,Label,side\n1,Al,a\n"},
+		"--no-group":         {Nodes: "id,group\n1,a\n2,Unknown\n"},
+		"differ only in":     {Nodes: "id,group\n1,red\n2,Red\n"},
+		"how they are typed": {Nodes: "id,group\n1,café\n2,cafe\u0301\n"},
+		"ids look alike":     {Edges: "source,target\nZoë,Zoe\u0308\n"},
+		"007 is not 7":       {Edges: "1,2\n2,3\n", Nodes: "id,group\n01,a\n02,b\n"},
+		"have rounded them":  {Edges: "source,target\n1.2E+17,3\n"},
 	} {
 		if _, log, err := read(t, f); !strings.Contains(log, want) {
 			t.Errorf("%q: the log has %q, and the error is %v", want, log, err)
@@ -157,6 +159,7 @@ func TestBadFilesNameTheirLine(t *testing.T) {
 		"line 2: weight -1":                  {Edges: "source,target,w\n1,2,-1\n", Columns: weighted},
 		"pass --decimal":                     {Edges: "source;target;w\n1;2;1,234\n", Columns: weighted},
 		"line 3: this id was already given":  {Nodes: "id,group\n1,a\n1,b\n"},
+		"but none of ids":                    {Nodes: "group\na\nb\n"},
 		"--group-column":                     {Nodes: "id,age,town\n"},
 		"RETURN a.id":                        {Edges: "a,b\n\"{id: 1}\",\"{id: 2}\"\n\"{id: 1}\",\"{id: 3}\"\n", Dialect: Dialect{Header: "yes"}},
 		"save it as CSV":                     {Edges: "PK\x03\x04"},

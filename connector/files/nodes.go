@@ -25,7 +25,7 @@ func (l *load) readNodes(file *textFile) error {
 		return l.readPartition(text)
 	}
 	t, err := sniff(text, shape{isHeader: func(h header) bool {
-		return h.id() >= 0 || len(h) > 1 && (h.find(groupNames...) >= 0 || h.find(l.Columns.Group) >= 0 && !numeric.MatchString(l.Columns.Group))
+		return h.id() >= 0 || h.find(groupNames...) >= 0 || len(h) > 1 && h.find(l.Columns.Group) >= 0 && !numeric.MatchString(l.Columns.Group)
 	}})
 	if err != nil {
 		return err
@@ -65,7 +65,11 @@ func (l *load) nodeColumns(t *table) (id, group int, err error) {
 		}
 	}
 	if id < 0 || id == group {
-		id = map[bool]int{true: min(1, t.columns-1)}[group == 0]
+		if id = 0; group == 0 && t.columns == 1 {
+			return 0, 0, errors.New("there is a column of groups, but none of ids")
+		} else if group == 0 {
+			id = 1
+		}
 	}
 	if group >= 0 || err != nil || t.columns == 1 {
 		return id, group, err
@@ -103,35 +107,4 @@ func (l *load) readPartition(text *lines) error {
 		}
 		return l.node(strconv.Itoa(vertex), words[0])
 	})
-}
-
-// missing has labels that usually mean that the group is not known.
-var missing = []string{"unknown", "na", "n/a", "#n/a", "nan", "null", "nil", "none", "missing", "undefined", "unspecified", "?", "-", "-1", `\n`}
-
-// review warns of groups that are probably not what was meant.
-func (l *load) review(g *graph.View, file *textFile) {
-	byFold := map[string]string{}
-	for group := range graph.Group(g.Groups()) {
-		name := g.GroupName(group)
-		if other, twice := byFold[strings.ToLower(name)]; twice {
-			file.warn("some groups differ only in case, and are kept apart", "groups", []string{other, name})
-		}
-		if byFold[strings.ToLower(name)] = name; slices.Contains(missing, strings.ToLower(name)) {
-			file.warn("a group's name probably means that there is none; if so, pass it to --no-group", "group", name)
-		}
-	}
-	if g.Nodes() > 20 && 2*g.Groups() > g.Nodes() {
-		file.warn("most groups have only one member; check --group-column", "groups", g.Groups())
-	}
-	linked, grouped := 0, 0
-	for u := range g.All() {
-		if len(g.Out(u))+len(g.In(u)) > 0 {
-			if linked++; g.Group(u) != graph.NoGroup {
-				grouped++
-			}
-		}
-	}
-	if l.Nodes != "" && 2*grouped < linked {
-		file.warn("few of the edges' ids have a group here; do the two files spell ids alike? 007 is not 7", "with a group", grouped, "of", linked)
-	}
 }

@@ -206,6 +206,7 @@ func (t *table) guessLayout(texts []line, s shape) {
 	first := slices.Concat(t.rows(texts[:1])...)
 	wordy := len(t.sample) > 0 && len(first) > 0 && t.all(0, numeric.MatchString) && !slices.ContainsFunc(first, numeric.MatchString)
 	if t.Header == "yes" || t.Header == "" && wordy {
-		t.header = append(first[:min(len(first), t.columns):min(len(first), t.columns)], make([]string, max(t.columns-len(first), 0))...)
+		t.header = make(header, t.columns)
+		copy(t.header, first)
 	}
 }

@@ -34,6 +34,8 @@ func (t *table) comment(text string) (comment, doubtful bool) {
 		return false, false
 	case t.Comment != "":
 		return strings.IndexByte(t.Comment, text[0]) >= 0, false
+	case strings.HasPrefix(text, "```"): // pasted from Markdown
+		return true, false
 	case text[0] == '-' || text[0] == '+' || text[0] == '=' || text[0] == '(':
 		return decoration.MatchString(strings.TrimSpace(text)), false
 	case text[0] != '#' && text[0] != '%' && !strings.HasPrefix(text, "//"):

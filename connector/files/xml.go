@@ -45,13 +45,14 @@ func readXML(l *lines, d *draft) error {
 	for {
 		token, err := x.decoder.Token()
 		line, _ := x.decoder.InputPos()
-		if syntax := new(xml.SyntaxError); errors.As(err, &syntax) {
+		switch syntax := new(xml.SyntaxError); {
+		case errors.As(err, &syntax):
 			err = errors.New(strings.Replace(syntax.Msg, "invalid UTF-8", "this is not UTF-8; pass --encoding", 1))
-		} else if errors.Is(err, io.EOF) && x.graphs == 1 {
+		case errors.Is(err, io.EOF) && x.graphs == 1:
 			return nil
-		} else if errors.Is(err, io.EOF) {
+		case errors.Is(err, io.EOF):
 			err = fmt.Errorf("there are %d graphs, and one is expected", x.graphs)
-		} else if err == nil {
+		case err == nil:
 			err = x.take(token, int64(line))
 		}
 		if err != nil {

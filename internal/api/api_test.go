@@ -87,7 +87,7 @@ func start(t testing.TB, g *graph.Graph, o Options, minGroup int, names ...strin
 // run serves, and returns once the goal has been run.
 func (i *instance) run() *instance {
 	i.Serve(i.Backend)
-	go func() { _ = i.Service.Run(i.t.Context()) }()
+	go func() { _ = i.Run(i.t.Context()) }()
 	servicetest.Eventually(i.t, "the goal has run", func() bool { return len(i.Publisher.Standings()) > 0 })
 	return i
 }

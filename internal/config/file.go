@@ -73,6 +73,8 @@ func parse(path string) (*yaml.Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	// YAML takes a no-break space, as a web page gives it, for part of the key.
+	text = bytes.ReplaceAll(text, []byte(":\u00a0"), []byte(": "))
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var document yaml.Node
@@ -103,7 +105,7 @@ var (
 
 // tidy takes a key in any case and with underscores, and a fraction with a decimal comma.
 func tidy(key, value *yaml.Node) {
-	key.Value = strings.ReplaceAll(strings.ToLower(key.Value), "_", "-")
+	key.Value = strings.ReplaceAll(strings.ToLower(strings.TrimSpace(key.Value)), "_", "-")
 	if fractions.MatchString(key.Value) && decimalComma.MatchString(value.Value) {
 		value.Value = strings.Replace(value.Value, ",", ".", 1)
 	}
