@@ -1,6 +1,7 @@
 package seeds
 
 import (
+	"os"
 	"strconv"
 	"testing"
 
@@ -16,6 +17,7 @@ func fifty(b *testing.B, goal Goal, g *graph.View) {
 	for b.Loop() {
 		result = recommend(b, goal, algos.Input{Graph: g, Budget: 50, Seed: 1})
 	}
+	b.ReportMetric(benchtest.PeakMB(b, os.Getpid()), "MB-peak")
 	b.ReportMetric(result.After, "welfare")
 	b.ReportMetric(100*result.Error/result.After, "%error")
 	b.ReportMetric(100**result.Influence.Price, "%price")

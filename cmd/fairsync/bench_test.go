@@ -5,7 +5,6 @@ package main
 import (
 	"context"
 	"os"
-	"regexp"
 	"runtime/debug"
 	"slices"
 	"strconv"
@@ -18,8 +17,10 @@ import (
 	"github.com/fairsync/fairsync/connector/kafka"
 	"github.com/fairsync/fairsync/connector/native"
 	"github.com/fairsync/fairsync/incremental/forest"
+	"github.com/fairsync/fairsync/internal/benchtest"
 	"github.com/fairsync/fairsync/internal/engine"
 	"github.com/fairsync/fairsync/internal/generate"
+	"github.com/fairsync/fairsync/internal/memory"
 	"github.com/fairsync/fairsync/internal/metrics"
 	"github.com/fairsync/fairsync/internal/servicetest"
 )
@@ -55,7 +56,7 @@ type traffic struct {
 	records []kafka.Record
 }
 
-func newTraffic(b *testing.B, community *generate.Community, l load) traffic {
+func newTraffic(b *testing.B, community *generate.Community, events int) traffic {
 	k := servicetest.OpenKafka(b)
 	topic := k.Topic(4)
 	client, err := kafka.Connect(b.Context(), kafka.Config{Brokers: k.Brokers}, servicetest.Quiet)
@@ -63,7 +64,7 @@ func newTraffic(b *testing.B, community *generate.Community, l load) traffic {
 		b.Fatal(err)
 	}
 	t := traffic{Client: client, topic: topic}
-	for e := range community.Events(benchSeconds * l.rate) {
+	for e := range community.Events(events) {
 		t.records = append(t.records, kafka.Record{Key: native.Key(e), Value: native.Encode(e)})
 	}
 	return t
@@ -96,14 +97,14 @@ func follow(ctx context.Context, b *testing.B, t traffic, e *engine.Engine, once
 }
 
 func benchEngine(b *testing.B, l load) (*engine.Engine, traffic) {
-	debug.SetGCPercent(gcPercent)
+	debug.SetGCPercent(memory.GCPercent)
 	community := generate.New(generate.Default(benchNodes))
 	settings := metrics.Settings{Names: l.metrics, Live: true, Forest: forest.Options{Forests: 32}}
 	e, err := engine.New(community.Graph(l.directed), engine.Options{Metrics: settings, Log: servicetest.Quiet})
 	if err != nil {
 		b.Fatal(err)
 	}
-	return e, newTraffic(b, community, l)
+	return e, newTraffic(b, community, benchSeconds*l.rate)
 }
 
 // Run these with -benchtime 1x.
@@ -166,7 +167,7 @@ func BenchmarkMemory(b *testing.B) {
 		if _, err := community.Write(b.Context(), dir, 0, false); err != nil {
 			b.Fatal(err)
 		}
-		t := newTraffic(b, community, l)
+		t := newTraffic(b, community, benchSeconds*l.rate)
 		for b.Loop() {
 			p := start(b, dir, "run", "--edges", "edges.csv", "--nodes", "nodes.csv", "--directed="+strconv.FormatBool(l.directed), "--metrics", strings.Join(l.metrics, ","),
 				"--kafka-topic", t.topic, "--feed-topic", servicetest.OpenKafka(b).Topic(1), "--interval", "10s", "--state", "state", "--save-interval", "10s")
@@ -175,11 +176,9 @@ func BenchmarkMemory(b *testing.B) {
 				return err == nil
 			})
 			t.send(b, l.rate, func() {})
-			status, _ := os.ReadFile("/proc/" + strconv.Itoa(p.Process.Pid) + "/status")
+			b.ReportMetric(benchtest.PeakMB(b, p.Process.Pid), "MB-peak")
 			_ = p.Process.Signal(syscall.SIGTERM)
 			p.succeed(b)
-			peak, _ := strconv.ParseFloat(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]), 64)
-			b.ReportMetric(peak*1024/1e6, "MB-peak")
 		}
 	})
 }

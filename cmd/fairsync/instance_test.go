@@ -29,14 +29,18 @@ type site struct {
 	*process
 }
 
-func newSite(t testing.TB, label string) *site {
-	s := &site{t: t, db: servicetest.OpenNeo4j(t), kafka: servicetest.OpenKafka(t), dir: t.TempDir(), label: label}
-	s.topic, s.feed = s.kafka.Topic(1), s.kafka.Topic(1)
+func freeAddress(t testing.TB) string {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.address, _ = listener.Addr().String(), listener.Close()
+	defer func() { _ = listener.Close() }()
+	return listener.Addr().String()
+}
+
+func newSite(t testing.TB, label string) *site {
+	s := &site{t: t, db: servicetest.OpenNeo4j(t), kafka: servicetest.OpenKafka(t), dir: t.TempDir(), label: label}
+	s.topic, s.feed, s.address = s.kafka.Topic(1), s.kafka.Topic(1), freeAddress(t)
 	s.write("goal.yaml", "goals: [{name: "+label+", goal: pagerank, group: minority, target: 1, budget: 5}]")
 	start(t, s.dir, "generate", "--size", "60", "--links", "3", "--reciprocity", "0.3").succeed(t)
 	start(t, s.dir, "import", "--edges", "edges.csv", "--nodes", "nodes.csv", "--label", label).succeed(t)

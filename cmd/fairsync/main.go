@@ -16,13 +16,9 @@ import (
 	"github.com/fairsync/fairsync/internal/report"
 )
 
-// gcPercent is below Go's 100: the heap is mostly large arrays without pointers,
-// so collecting early saves much memory for little time.
-const gcPercent = 40
-
 func main() {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
+		debug.SetGCPercent(memory.GCPercent)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for a clean stop. A second one ends the process at once.

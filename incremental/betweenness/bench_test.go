@@ -60,7 +60,7 @@ func heapBytes() float64 {
 func BenchmarkAgainstPeers(b *testing.B) {
 	var edges [][2]string
 	if json.Unmarshal([]byte(os.Getenv("PEER_EDGES")), &edges) != nil {
-		b.Skip("run scripts/bench/betweenness.py")
+		b.Skip("run make bench")
 	}
 	g := benchtest.Real(b, os.Getenv("PEER_GRAPH"), false)
 	pairs, _ := strconv.Atoi(os.Getenv("PEER_PAIRS"))

@@ -57,6 +57,11 @@ func verify(t graphtest.Fataler, g *graph.View, tracker *stationary.Tracker, o s
 	}
 	sum, _ := distance(got.Rank, walks.Rank)
 	within("PageRank", sum, got.Rank.Error, o.Tolerance)
+	sum = 0
+	for u := range g.All() {
+		sum += math.Abs(tracker.Rank(u) - walks.Rank(u))
+	}
+	within("PageRank, node by node", sum, got.Rank.Error, o.Tolerance)
 	for _, id := range sources {
 		u, ok := g.Find(id)
 		if _, kept := got.Personal[id]; kept != ok {

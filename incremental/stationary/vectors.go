@@ -32,6 +32,9 @@ type Vectors struct {
 	visits  float64 // what Rank was divided by
 }
 
+// Rank returns the PageRank of a node of the graph, in constant time.
+func (t *Tracker) Rank(u graph.Node) float64 { return t.rank.value(int(u)) / t.rank.total() }
+
 // Snapshot copies out the vectors, in time linear in the number of nodes.
 func (t *Tracker) Snapshot() *Vectors {
 	g, restart := t.sys.g, t.sys.restart

@@ -2,11 +2,14 @@
 package benchtest
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"testing"
 	"time"
 
@@ -53,6 +56,29 @@ func Turnover(t testing.TB, g *graph.Graph, absent int) (next func() graph.Event
 		}
 		return event(graph.Remove, step/2+absent)
 	}
+}
+
+// PeakMB returns the most memory that a process has had resident. Only Linux tells.
+func PeakMB(t testing.TB, pid int) float64 {
+	t.Helper()
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	if err != nil {
+		t.Skip(err)
+	}
+	peak, _ := strconv.ParseFloat(string(regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]), 64)
+	return peak * 1024 / 1e6
+}
+
+// Delays reports the mean, the median and the 99th percentile of some times, as NAME-ms, NAME-p50-ms and NAME-p99-ms.
+func Delays(b *testing.B, name string, times []time.Duration) {
+	var sum time.Duration
+	for _, t := range times {
+		sum += t
+	}
+	slices.Sort(times)
+	b.ReportMetric(1000*sum.Seconds()/float64(len(times)), name+"-ms")
+	b.ReportMetric(1000*times[len(times)/2].Seconds(), name+"-p50-ms")
+	b.ReportMetric(1000*times[len(times)*99/100].Seconds(), name+"-p99-ms")
 }
 
 // Fastest returns the least time of some calls.

@@ -11,7 +11,7 @@ import (
 
 // Each figure is for 64 solves to 1e-6, with all set-up from the loaded graph.
 func BenchmarkSolves(b *testing.B) {
-	for _, name := range []string{"euroroad", "facebook-ego", "dblp-gender", "github-musae", "gowalla", "grid", "path", "tree", "kite"} {
+	for _, name := range []string{"euroroad", "facebook-ego", "dblp-gender", "github-musae", "facebook100-cornell", "gowalla", "grid", "path", "tree", "kite"} {
 		b.Run(name, func(b *testing.B) {
 			var g *graph.Graph
 			if graphtest.Shapes[name] != nil {

@@ -11,6 +11,10 @@ import (
 	"github.com/KimMachineGun/automemlimit/memlimit"
 )
 
+// GCPercent is below Go's 100: the heap is mostly large arrays without pointers,
+// so collecting early saves much memory for little time.
+const GCPercent = 40
+
 // Exceeded is the cause of a context that Guard ended.
 type Exceeded struct{ Live, Limit int }
 

@@ -1,19 +1,18 @@
-#!/usr/bin/env python3
-"""Time fairsync's betweenness beside igraph and NetworKit, on the same graphs and edits."""
+"""Betweenness: exact, sampled, and both after an edit."""
 
 import csv
 import json
-import os
 import random
 import subprocess
 import tempfile
 import time
-from pathlib import Path
+from collections.abc import Iterator
 
 import igraph
 import networkit as nk
 import numpy as np
-from common import GRAPHS, ROOT, Edge, benchmark, milliseconds, read_edges, show
+from common import GRAPHS, ROOT, Edge, Row, apart, benchmark, clock, megabytes, read_edges
+from graphs import UP_TO_A_MILLION, in_networkit, our_answer, ours
 
 ADD, REMOVE = nk.dynamics.GraphEventType.EDGE_ADDITION, nk.dynamics.GraphEventType.EDGE_REMOVAL
 
@@ -25,10 +24,6 @@ def without(edges: list[Edge], held: list[Edge]) -> nk.Graph:
     return graph
 
 
-def resident_mb() -> float:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
-
-
 def mean_update(graph: nk.Graph, peer: nk.centrality.DynBetweenness, held: list[Edge], kind: int) -> float:
     start = time.perf_counter()
     for u, v in held:
@@ -37,7 +32,7 @@ def mean_update(graph: nk.Graph, peer: nk.centrality.DynBetweenness, held: list[
     return 1000 * (time.perf_counter() - start) / len(held)
 
 
-def ours(name: str, held: list[Edge], pairs: int = 0) -> dict[str, float]:
+def our_updates(name: str, held: list[Edge], pairs: int = 0) -> dict[str, float]:
     settings = {"PEER_GRAPH": name, "PEER_PAIRS": str(pairs), "PEER_EDGES": json.dumps([[str(u), str(v)] for u, v in held])}
     return benchmark("./incremental/betweenness", "AgainstPeers", settings)
 
@@ -46,47 +41,57 @@ def our_scores(name: str, nodes: int, pairs: int, seed: int) -> np.ndarray:
     scores = np.zeros(nodes)
     with tempfile.NamedTemporaryFile("r") as file:
         flags = ["--edges", str(GRAPHS / name / "edges.csv"), "--pairs", str(pairs), "--seed", str(seed), "--node-scores", file.name]
-        subprocess.check_output(["go", "run", "./cmd/fairsync", "audit", "--metrics", "betweenness", *flags], cwd=ROOT)
+        subprocess.check_output([ROOT / "fairsync", "audit", "--metrics", "betweenness", *flags])
         for row in csv.DictReader(file):
             scores[int(row["id"])] = float(row["betweenness"])
     return scores
 
 
-def race_exact(name: str) -> None:
+def error(estimate: np.ndarray, truth: np.ndarray) -> float:
+    return float(np.linalg.norm(estimate / estimate.sum() - truth / truth.sum()))
+
+
+def exact(name: str) -> list[Row]:
     edges = read_edges(name)
     held = random.Random(1).sample(edges, 100)
-    graph, mine = without(edges, held), ours(name, held)
-    static = igraph.Graph(list(graph.iterEdges()))
-    show(f"{name}: from scratch, igraph, ms", mine["build-ms"], min(milliseconds(static.betweenness) for _ in range(3)))
-    peer = nk.centrality.DynBetweenness(graph).run()
-    show(f"{name}: insertion, DynBetweenness, ms", mine["insert-ms"], mean_update(graph, peer, held, ADD))
-    print(f"{name}: deletion, which the peer lacks: {mine['delete-ms']:.3g} ms")
+    graph, mine = without(edges, held), our_updates(name, held)
+    peers = {"igraph": clock(igraph.Graph(list(graph.iterEdges())).betweenness), "NetworKit": clock(nk.centrality.Betweenness(graph).run)}
+    update = mean_update(graph, nk.centrality.DynBetweenness(graph).run(), held, ADD)
+    return [
+        Row("Exact betweenness", name, mine["build-ms"], peers, 1),
+        Row("Exact betweenness, insertion", name, mine["insert-ms"], {"DynBetweenness": update}, 1, mine),
+    ]
 
 
-def race_sampled(name: str, epsilon: float) -> None:
+def sampled(name: str) -> Row:
+    ours(name, "BetweennessTruth")
+    graph, truth, runs = in_networkit(name), our_answer(), []
+    taken = clock(lambda: runs.append(nk.centrality.KadabraBetweenness(graph).run()))
+    theirs = error(np.array(runs[-1].scores()), truth)
+    mine = ours(name, "BetweennessSampled", theirs, truth)["BetweennessSampled"]
+    return Row("Sampled betweenness", name, mine["ms"], {"Kadabra": taken}, 1, {"error": theirs, "pairs": mine["pairs"]})
+
+
+def updated(name: str) -> list[Row]:
     edges = read_edges(name)
-    held = random.Random(1).sample(edges, 30)
-    graph, before = without(edges, held), resident_mb()
-    peer = nk.centrality.DynApproxBetweenness(graph, epsilon=epsilon, delta=0.1, storePredecessors=False)
-    theirs = {"build-ms": milliseconds(peer.run), "MB": resident_mb() - before, "insert-ms": mean_update(graph, peer, held, ADD)}
-    scores = np.array(peer.scores())
-    theirs["delete-ms"] = mean_update(graph, peer, held, REMOVE)
-
-    # An exact answer would take too long, so the truth is a sample over a hundred times as large.
+    held = random.Random(1).sample(edges, 100)
+    graph, before = without(edges, held), megabytes("VmRSS")
+    peer = nk.centrality.DynApproxBetweenness(graph, epsilon=0.05, delta=0.1, storePredecessors=False).run()
+    memory, insertion, scores = megabytes("VmRSS") - before, mean_update(graph, peer, held, ADD), np.array(peer.scores())
+    deletion, pairs = mean_update(graph, peer, held, REMOVE), peer.getNumberOfSamples()
     truth = our_scores(name, len(scores), 500_000, seed=99)
-
-    def error(estimate: np.ndarray) -> float:
-        return float(np.linalg.norm(estimate / estimate.sum() - truth / truth.sum()))
-
-    pairs = peer.getNumberOfSamples()
-    while (my_error := error(our_scores(name, len(scores), pairs, seed=1))) > error(scores):
+    while error(our_scores(name, len(scores), pairs, seed=1), truth) > error(scores, truth):
         pairs = pairs * 3 // 2
-    print(f"{name}: L2 error {my_error:.3g} from {pairs} pairs; the peer has {error(scores):.3g} from {peer.getNumberOfSamples()}")
-    mine = ours(name, held, pairs)
-    for figure, value in theirs.items():
-        show(f"{name}: DynApproxBetweenness, {figure}", mine[figure], value)
+    mine = our_updates(name, held, pairs)
+    return [
+        Row("Sampled betweenness, insertion", name, mine["insert-ms"], {"DynApproxBetweenness": insertion}, 10, {"MB": mine["MB"], "peer": memory}),
+        Row("Sampled betweenness, deletion", name, mine["delete-ms"], {"DynApproxBetweenness": deletion}, 10),
+    ]
 
 
-if __name__ == "__main__":
-    race_exact("facebook-ego")
-    race_sampled("brightkite", epsilon=0.05)  # on gowalla, the peer needs over 19 GB
+def race() -> Iterator[Row]:
+    yield from apart(exact, "facebook-ego")
+    for name in UP_TO_A_MILLION:
+        yield apart(sampled, name)
+    for name in ("github-musae", "facebook100-cornell"):  # on gowalla, the peer needs over 19 GB
+        yield from apart(updated, name)

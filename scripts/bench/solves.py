@@ -1,14 +1,13 @@
-#!/usr/bin/env python3
 """Time 64 Laplacian solves to 1e-6 beside SciPy, pyamg and approx-chol, set-up included."""
 
 import multiprocessing
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import approx_chol
 import numpy as np
 import pyamg
-from common import Edge, benchmark, read_edges, show
+from common import Edge, Row, apart, benchmark, read_edges
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
@@ -26,9 +25,9 @@ def grid(side: int) -> list[Edge]:
     return [(u, u - 1) for u in range(side * side) if u % side] + [(u, u - side) for u in range(side, side * side)]
 
 
-def laplacian(edges: list[Edge]) -> sparse.csr_matrix:
+def laplacian(edges: list[Edge] | np.ndarray) -> sparse.csr_matrix:
     """That of the largest component."""
-    ends = np.array([edge for edge in edges if edge[0] != edge[1]], dtype=np.int32).T
+    ends = np.array(edges, dtype=np.int32).T
     adjacency = sparse.csr_matrix((np.ones(ends.shape[1]), tuple(ends)), shape=(ends.max() + 1,) * 2)
     adjacency = ((adjacency + adjacency.T) > 0).astype(float)
     labels = sparse.csgraph.connected_components(adjacency)[1]
@@ -46,27 +45,21 @@ def solve_all(matrix: sparse.csr_matrix, peer: str) -> float:
     return np.inf if failed else 1000 * (time.perf_counter() - start)
 
 
-def within(limit: float, matrix: sparse.csr_matrix, peer: str) -> float:
-    """Gives up on a peer that can no longer win: pyamg's set-up may take very long."""
-    with multiprocessing.Pool(1) as pool:
-        try:
-            return pool.apply_async(solve_all, (matrix, peer)).get(1 + limit / 1000)
-        except multiprocessing.TimeoutError:
-            return np.inf
-
-
-def race(name: str) -> None:
-    matrix, best, winner = laplacian(grid(500) if name == "grid" else read_edges(name)), 60_000.0, "none"
+def contest(name: str) -> Iterator[Row]:
+    matrix, peers = laplacian(grid(500) if name == "grid" else read_edges(name)), dict[str, float]()
     for peer in PEERS:
-        if (taken := within(best, matrix, peer)) < best:
-            best, winner = taken, peer
-    for unit, mine in benchmark("./internal/laplacian", f"Solves/^{name}$").items():
-        if unit.endswith("-ms"):
-            show(f"{name}: 64 solves, {winner}, {unit}", mine, best)
+        try:  # one that can no longer win is given up on: pyamg's set-up may take very long
+            peers[peer] = apart(solve_all, matrix, peer, seconds=3 + min([60_000, *peers.values()]) / 1000)
+        except multiprocessing.TimeoutError:
+            continue
+    paths = {unit: taken for unit, taken in benchmark("./internal/laplacian", f"Solves/^{name}$").items() if unit.endswith("-ms")}
+    best = dict([min(peers.items(), key=lambda entry: entry[1])])
+    social = name not in ("euroroad", "grid")
+    yield Row("64 Laplacian solves", name, next(iter(paths.values())), best, 5 if social else 1, paths)
     if name in ("github-musae", "gowalla"):
-        show(f"{name}: 50 links against those solves, ms", benchmark("./algos/access", f"FiftyLinks/^{name}$")["ms"], best)
+        yield Row("50 `access` links against those solves", name, benchmark("./algos/access", f"FiftyLinks/^{name}$")["ms"], best, 1)
 
 
-if __name__ == "__main__":
-    for graph in ("github-musae", "gowalla", "euroroad", "grid"):
-        race(graph)
+def race() -> Iterator[Row]:
+    for name in ("github-musae", "facebook100-cornell", "gowalla", "euroroad", "grid"):
+        yield from contest(name)

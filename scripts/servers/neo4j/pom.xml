@@ -15,5 +15,11 @@
       <artifactId>neo4j</artifactId>
       <version>${server.version}</version>
     </dependency>
+    <!-- Browser's 5.26 jar does not resolve. -->
+    <dependency>
+      <groupId>org.neo4j.client</groupId>
+      <artifactId>neo4j-browser</artifactId>
+      <version>5.15.0</version>
+    </dependency>
   </dependencies>
 </project>
