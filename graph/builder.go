@@ -11,10 +11,12 @@ type Builder struct {
 	g       *Graph
 	pairs   [][2]Node
 	weights []float64
-	// Edge lists are often sorted by source, so the last one is worth remembering.
-	lastID   string
-	lastNode Node
+	// queue has the ends of edges that are yet to be looked up, which is faster for many at once.
+	queue   []string
+	touched byte // keeps the early reads from being optimised away
 }
+
+const builderQueue = 128
 
 // NewBuilder returns a builder of an empty graph.
 func NewBuilder(kind Kind) *Builder { return &Builder{g: New(kind)} }
@@ -25,6 +27,7 @@ func (b *Builder) Node(id, group string) error {
 	if err := (&Event{Op: SetNode, Source: id, Group: group}).Validate(); err != nil {
 		return err
 	}
+	b.flush()
 	u := b.g.ensure(nil, id)
 	if group == "" {
 		return nil
@@ -50,23 +53,33 @@ func (b *Builder) Edge(source, target string, weight float64) error {
 			return err
 		}
 	}
-	if source != b.lastID {
-		b.lastID, b.lastNode = source, b.g.ensure(nil, source)
-	}
-	u, v := b.lastNode, b.g.ensure(nil, target)
-	if u == v {
-		b.g.dropped.SelfLoops++
-		return nil
-	}
-	b.pairs = append(b.pairs, [2]Node{u, v})
-	if b.g.kind.Weighted {
+	if b.g.kind.Weighted && source != target {
 		b.weights = append(b.weights, weight)
+	}
+	if b.queue = append(b.queue, source, target); len(b.queue) == builderQueue {
+		b.flush()
 	}
 	return nil
 }
 
+func (b *Builder) flush() {
+	if len(b.queue) == 0 {
+		return
+	}
+	b.touched += b.g.ids.warm(b.queue)
+	for ends := range slices.Chunk(b.queue, 2) {
+		if u, v := b.g.ensure(nil, ends[0]), b.g.ensure(nil, ends[1]); u == v {
+			b.g.dropped.SelfLoops++
+		} else {
+			b.pairs = append(b.pairs, [2]Node{u, v})
+		}
+	}
+	b.queue = b.queue[:0]
+}
+
 // Graph returns what was built. The builder must not be used again.
 func (b *Builder) Graph() *Graph {
+	b.flush()
 	g := b.g
 	kept := b.fill(g.out, true, !g.kind.Directed)
 	if g.kind.Directed {

@@ -59,6 +59,29 @@ func (t *idTable) find(id string) (Node, bool) {
 	}
 }
 
+// warm reads what finding some ids will read, one step for all of them at a time, so that their cache misses overlap.
+func (t *idTable) warm(ids []string) (touched byte) {
+	if t.count == 0 {
+		return 0
+	}
+	var places [builderQueue]int
+	var names [builderQueue]string
+	for i, id := range ids {
+		places[i] = t.home(keyOf(id))
+	}
+	for i := range ids {
+		c := t.cells.at(places[i])
+		places[i] = int(c.node) * int(c.key[1]>>31)
+	}
+	for i := range ids {
+		names[i] = t.names.at(max(places[i]-1, 0))
+	}
+	for _, name := range names[:len(ids)] {
+		touched += name[0]
+	}
+	return touched
+}
+
 func (t *idTable) insert(id string, u Node) {
 	if t.count++; 3*t.count > 2*t.mask {
 		t.double()

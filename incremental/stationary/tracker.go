@@ -95,8 +95,12 @@ func (t *Tracker) add(v *vector, id string) *vector {
 	v.system = t.sys
 	v.source, _ = t.sys.g.Find(id)
 	v.grow()
-	if !t.warm.restore(v, id) && v.backward() {
+	switch {
+	case t.warm.restore(v, id):
+	case v.backward():
 		v.guess()
+	case v.plain():
+		v.approach()
 	}
 	v.refresh()
 	t.vectors = append(t.vectors, v)

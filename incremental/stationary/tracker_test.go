@@ -177,14 +177,24 @@ func TestReachThatFallsBehindSaysSoAndCatchesUp(t *testing.T) {
 
 // Sweeps of a graph this large take another path. The twin is the power method.
 func TestALargeGraphMatchesThePowerMethod(t *testing.T) {
+	t.Run("directed", func(t *testing.T) { matchPowerMethod(t, true) })
+	t.Run("undirected", func(t *testing.T) { matchPowerMethod(t, false) })
+}
+
+func matchPowerMethod(t *testing.T, directed bool) {
 	model := generate.Default(135_000)
 	model.Links, model.Reciprocity = 2, 0.3
 	community := generate.New(model)
-	g := community.Graph(true)
+	g := community.Graph(directed)
 	tracker, _ := stationary.New(&g.View, stationary.Options{})
 	tracker.Update(graphtest.Apply(t, g, slices.Collect(community.Events(20_000))...))
 	n, edges := float64(g.Nodes()), slices.Collect(g.AllEdges())
 	want, degree := slices.Repeat([]float64{1 / n}, g.Slots()), make([]float64, g.Slots())
+	for _, e := range edges {
+		if !directed {
+			edges = append(edges, graph.Edge{Source: e.Target, Target: e.Source})
+		}
+	}
 	for _, e := range edges {
 		degree[e.Source]++
 	}

@@ -44,6 +44,9 @@ type vector struct {
 
 func (v *vector) backward() bool { return v.role >= toAll }
 
+// plain is true of PageRank on an undirected, unweighted graph. Its matrix is symmetric and well scaled.
+func (v *vector) plain() bool { return v.role == fromAll && v.g.Kind() == graph.Kind{} }
+
 func (v *vector) grow() {
 	if missing := len(v.scale) - len(v.estimate); missing > 0 {
 		v.estimate = append(v.estimate, make([]float64, missing)...)
@@ -138,10 +141,19 @@ func (v *vector) refresh() {
 			v.residual[u] += v.unit(graph.Node(u))
 		}
 	}
-	for u, x := range v.estimate {
-		if x != 0 {
-			nodes, weights := v.next(graph.Node(u))
-			scatter(v.residual, nodes, weights, v.onward*x)
+	if v.plain() {
+		v.inBlocks(func(from, to int) (_, _ float64) {
+			for u := from; u < to; u++ {
+				v.residual[u] += v.onward * around(v.g, v.estimate, u)
+			}
+			return 0, 0
+		})
+	} else {
+		for u, x := range v.estimate {
+			if x != 0 {
+				nodes, weights := v.next(graph.Node(u))
+				scatter(v.residual, nodes, weights, v.onward*x)
+			}
 		}
 	}
 	v.roundings = 0
