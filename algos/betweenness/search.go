@@ -2,7 +2,6 @@ package betweenness
 
 import (
 	"context"
-	"runtime"
 	"slices"
 	"sync/atomic"
 
@@ -33,7 +32,7 @@ type search struct {
 
 func newSearch(p *plan) *search {
 	s := &search{plan: p}
-	for range min(runtime.GOMAXPROCS(0), brood) {
+	for range min(parallel.Cores(), brood) {
 		s.trials, s.scratch = append(s.trials, p.model.newTrial()), append(s.scratch, make([]float64, len(p.scores.rising)))
 	}
 	return s

@@ -3,7 +3,6 @@ package pagerank
 import (
 	"iter"
 	"math"
-	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -213,7 +212,7 @@ func (k *sketch) scout(openings []leaders.Scored[edit]) [][]leaders.Scored[graph
 // solveBlock computes the pool's columns by local pushes.
 func (s *poolSearch) solveBlock(r *round) {
 	s.block = mat.NewDense(len(s.nodes), len(s.nodes), nil)
-	lanes := min(runtime.GOMAXPROCS(0), 8) // each needs memory for every node
+	lanes := min(parallel.Cores(), 8) // each needs memory for every node
 	parallel.Each(lanes, func(lane int) {
 		col := newColumn(r.g.Slots())
 		for b := lane; b < len(s.nodes); b += lanes {

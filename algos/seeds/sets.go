@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"sync/atomic"
 
 	"github.com/fairsync/fairsync/graph"
@@ -99,7 +98,7 @@ func (s *sample) double(ctx context.Context, nodes int) bool {
 	chunks := make([]chunk, (len(roots)+chunkSets-1)/chunkSets)
 	most := int64(min((s.room-setBytes*len(roots)-4*len(s.of))/8, math.MaxInt32))
 	var next, entries atomic.Int64
-	parallel.Each(runtime.GOMAXPROCS(0), func(int) {
+	parallel.Each(parallel.Cores(), func(int) {
 		w, members := s.reversed.newWalker(), []node{}
 		for i := int(next.Add(1)) - 1; i < len(chunks) && ctx.Err() == nil && entries.Load() <= most; i = int(next.Add(1)) - 1 {
 			w.seed(s.seed, len(s.batches), i)

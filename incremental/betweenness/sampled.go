@@ -2,7 +2,6 @@ package betweenness
 
 import (
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"sort"
 
@@ -42,7 +41,7 @@ type sampled struct {
 func newSampled(g *graph.View, l *shortest.Links, o Options) *sampled {
 	s := &sampled{
 		Links: l, g: g, random: rand.New(rand.NewPCG(o.Seed, 0)), budget: o.Memory,
-		pairs: make([]pair, min(o.Pairs, max(o.Memory/pairMemory, minPairs))), present: make([]bool, g.Slots()), meeters: make([]shortest.Meeter, runtime.GOMAXPROCS(0)),
+		pairs: make([]pair, min(o.Pairs, max(o.Memory/pairMemory, minPairs))), present: make([]bool, g.Slots()), meeters: make([]shortest.Meeter, parallel.Cores()),
 	}
 	for u := range g.All() {
 		s.present[u] = true

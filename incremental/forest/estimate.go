@@ -2,7 +2,6 @@ package forest
 
 import (
 	"math"
-	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -78,7 +77,7 @@ func (s *Sample) Estimate(g *graph.View, groups []graph.Group, source graph.Node
 	for group := range r.places {
 		r.places[group] = slices.Index(groups, graph.Group(group))
 	}
-	lanes := make([]counts, min(runtime.GOMAXPROCS(0), 4))
+	lanes := make([]counts, min(parallel.Cores(), 4))
 	parallel.Each(len(lanes), func(lane int) {
 		lanes[lane] = r.count(lane*size/len(lanes), (lane+1)*size/len(lanes), len(groups))
 	})

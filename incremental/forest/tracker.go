@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 
 	"github.com/fairsync/fairsync/graph"
@@ -78,7 +77,7 @@ func Resume(g *graph.View, from *Sample, options Options) (*Tracker, error) {
 	if cells := float64(options.Forests) * float64(g.Slots()); cells > maxCells {
 		return nil, fmt.Errorf("%d forests of %d nodes would need %.1f GB; the limit is 4", options.Forests, g.Slots(), cells/1e8)
 	}
-	t := &Tracker{options: options, arrows: newArrows(g, options.Restart), poppers: make([]popper, runtime.GOMAXPROCS(0))}
+	t := &Tracker{options: options, arrows: newArrows(g, options.Restart), poppers: make([]popper, parallel.Cores())}
 	for i := range t.poppers {
 		t.poppers[i].arrows = t.arrows
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/fairsync/fairsync/connector/feed"
 	"github.com/fairsync/fairsync/connector/kafka"
 	"github.com/fairsync/fairsync/internal/api"
+	"github.com/fairsync/fairsync/internal/parallel"
 	"github.com/fairsync/fairsync/internal/reconcile"
 	"github.com/fairsync/fairsync/internal/retry"
 	"github.com/fairsync/fairsync/internal/scores"
@@ -29,6 +30,7 @@ func (r *running) listen() (*api.Server, error) {
 		return nil, nil
 	}
 	r.HTTP.Log = r.Log
+	parallel.KeepResponsive()
 	server, err := api.Listen(r.HTTP)
 	if errors.As(err, new(api.Unavailable)) && r.UsualListen {
 		r.Log.Warn("not serving HTTP", "reason", err)

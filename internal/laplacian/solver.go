@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"runtime"
 	"sync"
 	"sync/atomic"
 
@@ -72,7 +71,7 @@ type Batch struct {
 // Solve spreads a batch over the cores.
 func (s *Solver) Solve(ctx context.Context, batch Batch) error {
 	n := s.Graph.Rows()
-	count := min(batch.Blocks, runtime.GOMAXPROCS(0), 2+workBytes/(workerBytes*max(n, 1)))
+	count := min(batch.Blocks, parallel.Cores(), 2+workBytes/(workerBytes*max(n, 1)))
 	s.workers = append(s.workers, make([]*worker, max(0, count-len(s.workers)))...)
 	var next atomic.Int64
 	var stalled atomic.Bool

@@ -177,8 +177,12 @@ func (a *Adviser) Rerank(ctx context.Context, goal *goals.Goal, id string, given
 		return a.Engine.Barred(algos.Exclusion{Source: id, Target: r.ID}) || !g.Kind().Directed && a.Engine.Barred(algos.Exclusion{Source: r.ID, Target: id})
 	})
 	relevances, gains, lowest := make([]float64, len(ranked)), make([]float64, len(ranked)), math.Inf(1)
+	nodes := make([]graph.Node, len(ranked))
+	for i, r := range ranked { // in a short loop of their own, the cache misses overlap
+		nodes[i], _ = g.Find(r.ID)
+	}
 	for i, r := range ranked {
-		if v, ok := g.Find(r.ID); ok && u != v && !g.HasEdge(u, v) && !a.barred(guide, id, r.ID) {
+		if v := nodes[i]; v != graph.NoNode && u != v && !g.HasEdge(u, v) && !a.barred(guide, id, r.ID) {
 			gains[i] = guide.gainOf(g, u, v)
 		}
 		lowest = min(lowest, r.Score)
