@@ -27,6 +27,9 @@ linters:
             - pkg: github.com/fairsync/fairsync/algos/
             - pkg: github.com/fairsync/fairsync/incremental
             - pkg: github.com/fairsync/fairsync/internal
+        migrations:
+          files: ["**/migrations/**", "!$test"]
+          allow: [$gostd, github.com/neo4j/neo4j-go-driver]
 formatters:
   enable: [gofmt, goimports]
   settings:

@@ -1,20 +1,25 @@
-# Neo4j, Kafka and fairsync, with a generated community and a trickle of events.
+# Neo4j with the plugin, Kafka and fairsync, with a generated community and a trickle of events.
 x-fairsync: &fairsync
   build: .
   environment:
     NEO4J_URI: bolt://neo4j:7687
     NEO4J_PASSWORD: ${NEO4J_PASSWORD:-fairsync-sample}
     KAFKA_BROKERS: kafka:9092
+    FAIRSYNC_TOKEN: ${FAIRSYNC_TOKEN:-fairsync-sample-token}
   volumes:
     - fairsync:/data
 
 services:
   neo4j:
-    image: neo4j:5.26-community
+    build: plugin
     environment:
       NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:-fairsync-sample}
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_client_allow__telemetry: "false"
+      NEO4J_dbms_fairsync_url: http://fairsync:8642
+      NEO4J_dbms_fairsync_token__file: /run/secrets/fairsync-token
+    configs:
+      - {source: token, target: /run/secrets/fairsync-token}
     ports:
       - 127.0.0.1:7474:7474
       - 127.0.0.1:7687:7687
@@ -71,9 +76,15 @@ services:
 
   fairsync:
     <<: *fairsync
-    command: [run, --kafka-topic, follows, --interval, 10s, --state, state]
+    command: [run, --kafka-topic, follows, --interval, 10s, --state, state, --write-scores, --listen, "0.0.0.0:8642"]
+    ports:
+      - 127.0.0.1:8642:8642
     depends_on:
       sample: {condition: service_completed_successfully}
+
+configs:
+  token:
+    content: ${FAIRSYNC_TOKEN:-fairsync-sample-token}
 
 volumes:
   neo4j:

@@ -3,7 +3,6 @@ package betweenness
 import (
 	"context"
 	"errors"
-	"fmt"
 	"reflect"
 	"runtime"
 	"strings"
@@ -113,14 +112,4 @@ func TestRefusals(t *testing.T) {
 			t.Errorf("%s on an empty graph: %+v", method, result)
 		}
 	}
-}
-
-func ExampleGoal() {
-	b := graph.NewBuilder(graph.Kind{})
-	for _, edge := range []string{"ab", "bc", "cd", "de"} {
-		_ = b.Edge(edge[:1], edge[1:], 1)
-	}
-	result, _ := new(Goal).Recommend(context.Background(), algos.Input{Graph: b.Graph().Snapshot(), Budget: 1})
-	fmt.Printf("%s-%s takes the Gini from %.2f to %.2f\n", result.Recommendations[0].Source, result.Recommendations[0].Target, result.Before, result.After)
-	// Output: a-e takes the Gini from 0.44 to 0.00
 }

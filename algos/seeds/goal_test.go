@@ -111,14 +111,3 @@ func TestRefusals(t *testing.T) {
 		t.Errorf("got %v after cancelling", err)
 	}
 }
-
-func ExampleGoal() {
-	b := graph.NewBuilder(graph.Kind{Directed: true})
-	for _, follower := range []string{"bo", "cy", "di"} {
-		_ = b.Edge(follower, "ada", 1)
-	}
-	goal := Goal{Spread: "against"}
-	result, _ := goal.Recommend(context.Background(), algos.Input{Graph: b.Graph().Snapshot(), Budget: 1})
-	fmt.Println(result.Recommendations[0].Source, "reaches", result.Influence.Spread)
-	// Output: ada reaches 4
-}

@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -13,6 +14,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/chromedp"
+
+	"github.com/fairsync/fairsync/internal/browsertest"
 	"github.com/fairsync/fairsync/internal/servicetest"
 )
 
@@ -41,6 +45,7 @@ func (s *site) fails(statement, want string) {
 func TestAnalystsInNeo4j(t *testing.T) {
 	s := analystSite(t)
 	t.Run("procedures", func(*testing.T) { checkProcedures(s) })
+	t.Run("in Browser", func(t *testing.T) { checkBrowser(t, s) })
 	t.Run("saved queries and examples", func(*testing.T) { checkQueries(s) })
 
 	_ = s.Process.Signal(syscall.SIGSTOP)
@@ -113,6 +118,37 @@ func checkQueries(s *site) {
 			s.lacks("the recommendation has ended", top)
 		}
 	}
+}
+
+// checkBrowser runs the saved queries that take no parameters, and draws a procedure's result.
+func checkBrowser(t *testing.T, s *site) {
+	page := browsertest.Open(t)
+	page.Do(chromedp.Navigate(os.Getenv("TEST_BROWSER") + "?dbms=" + url.QueryEscape(s.db.URI)))
+	page.Holds(`document.querySelector('[data-testid="password"]')`)
+	page.Do(chromedp.SendKeys(`[data-testid="username"]`, "neo4j"), chromedp.SendKeys(`[data-testid="password"]`, s.db.Password+"\r"))
+	page.Shows("You are connected")
+	enter := func(command string) {
+		page.Do(chromedp.Click("#monaco-main-editor"))
+		page.Paste(command)
+		page.Do(chromedp.Click(`[data-testid="editor-Run"]`))
+	}
+	saved := func(number string) string {
+		paths, _ := filepath.Glob("../../browser/" + number)
+		text, _ := os.ReadFile(paths[0])
+		return string(text)
+	}
+	enter(":style " + strings.Join(strings.Fields(saved("*.grass")), " "))
+	enter(saved("5*"))
+	page.Shows("fairShare")
+	enter(":clear")
+	enter(saved("1*"))
+	page.Shows("betweenness", "minority")
+	enter(saved("2*"))
+	page.Holds(`document.querySelectorAll('.relationship [fill="#0a7a56"]').length === 5`)
+	time.Sleep(time.Second) // the layout settles
+	page.Picture("browser")
+	enter("MATCH (a:Person {id: '50'}) CALL fairsync.recommend(a, {limit: 3}) YIELD target RETURN a, target")
+	page.Holds(`document.querySelector('[data-testid="frame"]').querySelectorAll('.node').length === 4`)
 }
 
 // Both clients keep their connections. The bare statement is what Bolt costs without any call.

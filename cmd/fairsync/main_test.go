@@ -2,9 +2,13 @@ package main
 
 import (
 	"errors"
+	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -41,6 +45,18 @@ func scripts(t *testing.T, folder string, variables ...string) {
 }
 
 func TestCommands(t *testing.T) { scripts(t, "testdata") }
+
+func TestTheExampleConfigHasOnlyKnownKeys(t *testing.T) {
+	text, _ := os.ReadFile("../../fairsync.example.yaml")
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "all.yaml"), regexp.MustCompile(`(?m)^# ([a-z-]+: )`).ReplaceAll(text, []byte("$1")), 0o600); err != nil || len(text) == 0 {
+		t.Fatal("no example: ", err)
+	}
+	var log strings.Builder
+	if execute(t.Context(), []string{"version", "--config", filepath.Join(dir, "all.yaml")}, io.Discard, &log) != 0 {
+		t.Error(log.String())
+	}
+}
 
 func TestCommandsWithServices(t *testing.T) {
 	servicetest.Require(t)

@@ -54,6 +54,7 @@ FAIRSYNC_MAX_PER_NODE), then the YAML file named by --config.`,
 		Example: `  fairsync demo
   fairsync audit --edges edges.csv --nodes nodes.csv
   fairsync run --neo4j-uri neo4j://localhost --kafka-brokers localhost:9092 --kafka-topic follows`,
+		Version:           release(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error { return c.configure(command) },
@@ -66,7 +67,8 @@ FAIRSYNC_MAX_PER_NODE), then the YAML file named by --config.`,
 	flags.Uint64Var(&c.seed, "seed", 1, "`NUMBER` that fixes all random choices")
 	flags.StringVar(&c.logLevel, "log-level", "info", "`LEVEL` of the log on standard error: debug, info, warn or error")
 	flags.Var((*mebibytes)(&c.memoryLimit), "memory-limit", "stop with a reason before using this many `MIB` (default: nine tenths of what there is)")
-	root.AddCommand(c.demo(), c.run(), c.audit(), c.recommend(), c.verify(), c.migrate(), c.clean(), c.importGraph(), c.replay(), c.generate())
+	root.AddCommand(c.demo(), c.run(), c.audit(), c.recommend(), c.verify(), c.migrate(), c.clean(), c.importGraph(), c.replay(), c.generate(), c.version())
+	offerChoices(root)
 	return root
 }
 

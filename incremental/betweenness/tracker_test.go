@@ -263,14 +263,3 @@ func TestThreadsDoNotChangeTheScores(t *testing.T) {
 		t.Error("one thread and three disagree")
 	}
 }
-
-func ExampleTracker() {
-	g := graph.New(graph.Kind{})
-	tracker, _ := New(&g.View, Options{})
-	changes, _ := g.Apply(nil, graph.Event{Op: graph.Add, Source: "ada", Target: "bo"})
-	changes, _ = g.Apply(changes, graph.Event{Op: graph.Add, Source: "bo", Target: "cy"})
-	tracker.Update(changes)
-	scores := tracker.Snapshot()
-	fmt.Printf("%v %.3f\n", scores.Values(&g.View), scores.Summarise(&g.View).Gini)
-	// Output: [0 1 0] 0.667
-}

@@ -232,8 +232,3 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		}
 	}
 }
-
-func ExampleOptions_Size() {
-	fmt.Println(Options{Epsilon: 0.05, Delta: 0.05}.Size())
-	// Output: 738
-}

@@ -53,6 +53,14 @@ func (p *Page) Do(actions ...chromedp.Action[chromedp.Void]) {
 	}
 }
 
+// Paste enters text where the focus is, without the brackets that an editor would add to typing.
+func (p *Page) Paste(text string) {
+	p.t.Helper()
+	quoted, _ := json.Marshal(text) // text always can be
+	p.Holds(`(data => (data.setData("text/plain", ` + string(quoted) + `),
+		document.activeElement.dispatchEvent(new ClipboardEvent("paste", {clipboardData: data, bubbles: true})), true))(new DataTransfer())`)
+}
+
 // Holds waits until an expression is true.
 func (p *Page) Holds(expression string) {
 	p.t.Helper()

@@ -54,7 +54,7 @@ func spread(list []graph.Node, most int, visit func(graph.Node)) {
 // few. Some may be linked already, if u has very many links.
 func candidates(g *graph.View, u graph.Node, popular []graph.Node, wanted int) []candidate {
 	friends := g.Out(u)
-	room := min(32*len(friends), mostSteps) // growing would leave much garbage, and collections delay answers
+	room := min(32*len(friends), mostSteps)                                                                 // growing would leave much garbage, and collections delay answers
 	places, found := make(map[graph.Node]int32, room+min(len(friends), 1024)), make([]candidate, 1, 1+room) // the first takes whoever is linked already
 	places[u] = 0
 	for _, v := range friends[:min(len(friends), 1024)] {

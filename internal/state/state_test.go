@@ -48,6 +48,17 @@ func TestFormat1StillOpens(t *testing.T) {
 	requireSame(t, got, err, sample(t))
 }
 
+func TestFormat2StillOpens(t *testing.T) {
+	want := sample(t)
+	want.Source, want.Counts.Skipped, want.Repeats, want.Versions = "files", 5, []uint64{9}, []Version{{"a", "b", 7, 0, &Bundle{Unnamed: 2}}}
+	data, err := os.ReadFile("testdata/format2")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := decode(data)
+	requireSame(t, got, err, want)
+}
+
 func TestSaveAndLoad(t *testing.T) {
 	path := t.TempDir()
 	dir, err := Open(path)

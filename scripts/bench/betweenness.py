@@ -12,7 +12,7 @@ import igraph
 import networkit as nk
 import numpy as np
 from common import GRAPHS, ROOT, Edge, Row, apart, benchmark, clock, megabytes, read_edges
-from graphs import UP_TO_A_MILLION, in_networkit, our_answer, ours
+from graphs import REAL, in_networkit, our_answer, ours
 
 ADD, REMOVE = nk.dynamics.GraphEventType.EDGE_ADDITION, nk.dynamics.GraphEventType.EDGE_REMOVAL
 
@@ -91,7 +91,7 @@ def updated(name: str) -> list[Row]:
 
 def race() -> Iterator[Row]:
     yield from apart(exact, "facebook-ego")
-    for name in UP_TO_A_MILLION:
+    for name in REAL:  # on the generated graphs, the peer takes minutes
         yield apart(sampled, name)
     for name in ("github-musae", "facebook100-cornell"):  # on gowalla, the peer needs over 19 GB
         yield from apart(updated, name)
