@@ -12,7 +12,7 @@ import (
 
 type node = graph.Node
 
-// skipBelow is the chance under which a logarithm for each live edge beats a coin for each edge.
+// skipBelow is the chance under which an exponential draw for each live edge beats a coin for each edge.
 const skipBelow = 0.15
 
 // A cascade has the edges that influence takes, or the same ones reversed.
@@ -26,8 +26,7 @@ type cascade struct {
 type fan struct {
 	first, count uint32
 	chance       float64 // the greatest
-	none         float64 // the chance that none would be live if all had that
-	skip         float64 // 1/log(1 − chance)
+	skip         float64 // −1/log(1 − chance)
 }
 
 func (g Goal) newCascade(v *graph.View, reversed bool) (*cascade, error) {
@@ -62,7 +61,7 @@ func (g Goal) newCascade(v *graph.View, reversed bool) (*cascade, error) {
 			}
 			c.chances, f.chance = append(c.chances, float32(chance)), max(f.chance, float64(float32(chance)))
 		}
-		f.none, f.skip = math.Pow(1-f.chance, float64(f.count)), 1/math.Log1p(-f.chance)
+		f.skip = 1 / math.Abs(math.Log1p(-f.chance))
 		c.fans[u] = f
 	}
 	return c, nil
@@ -72,13 +71,17 @@ func (g Goal) newCascade(v *graph.View, reversed bool) (*cascade, error) {
 type walker struct {
 	*cascade
 	random  rand.PCG
+	gaps    *rand.Rand // draws from random
+	live    []uint32   // edges whose ends are yet to be visited
 	seen    []uint64
 	reached []node
 	steps   int
 }
 
 func (c *cascade) newWalker() *walker {
-	return &walker{cascade: c, seen: make([]uint64, len(c.fans)/64+1)}
+	w := &walker{cascade: c, seen: make([]uint64, len(c.fans)/64+1)}
+	w.gaps = rand.New(&w.random)
+	return w
 }
 
 // seed starts the random stream of one piece of work, so that it does not matter who does it.
@@ -107,25 +110,35 @@ func (w *walker) reset() {
 func (w *walker) spread(from node) []node {
 	start := len(w.reached)
 	w.visit(from)
-	for head := start; head < len(w.reached); head++ {
-		f := &w.fans[w.reached[head]]
-		if w.steps += 8; f.chance >= skipBelow {
-			w.toss(f)
-			continue
-		}
-		x := w.draw()
-		if x <= f.none {
-			continue
-		}
-		// The gaps between live edges are geometric. An edge with a lower chance is then thinned out.
-		for at := math.Log(x) * f.skip; at < float64(f.count); at = math.Floor(at) + 1 + math.Log(w.draw())*f.skip {
-			if i := f.first + uint32(at); w.chances == nil || w.draw()*f.chance <= float64(w.chances[i]) {
-				w.visit(w.to[i])
+	for head := start; head < len(w.reached); {
+		// A whole wave is drawn before its edges are read, so that their cache misses overlap.
+		w.live = w.live[:0]
+		for _, u := range w.reached[head:] {
+			if f := &w.fans[u]; f.chance >= skipBelow {
+				w.toss(f)
+			} else {
+				w.leap(f)
 			}
-			w.steps += 8
+		}
+		w.steps, head = w.steps+8*(len(w.reached)-head), len(w.reached)
+		for i, edge := range w.live {
+			w.live[i] = uint32(w.to[edge])
+		}
+		for _, u := range w.live {
+			w.visit(node(u))
 		}
 	}
 	return w.reached[start:]
+}
+
+// leap draws the gaps between live edges, which are geometric. An edge with a lower chance is then thinned out.
+func (w *walker) leap(f *fan) {
+	for at := w.gaps.ExpFloat64() * f.skip; at < float64(f.count); at = float64(uint32(at)+1) + w.gaps.ExpFloat64()*f.skip {
+		if i := f.first + uint32(at); w.chances == nil || w.draw()*f.chance <= float64(w.chances[i]) {
+			w.live = append(w.live, i)
+		}
+		w.steps += 8
+	}
 }
 
 func (w *walker) toss(f *fan) {
@@ -135,7 +148,7 @@ func (w *walker) toss(f *fan) {
 			chance = float64(w.chances[i])
 		}
 		if w.draw() <= chance {
-			w.visit(w.to[i])
+			w.live = append(w.live, i)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fairsync/fairsync/internal/leaders"
+	"github.com/fairsync/fairsync/internal/parallel"
 )
 
 // A cover is some seeds on a sample.
@@ -56,6 +57,9 @@ func (c *cover) counts(u node, part int32) bool {
 
 // gain touches only the groups that u has sets of, so a thousand groups cost no more than two.
 func (c *cover) gain(u node) (gain float64) {
+	if c.few() {
+		return c.gainOfFew(u)
+	}
 	for i, b := range c.batches {
 		open := c.open[i]
 		for _, set := range b.sets[b.first[u]:b.first[u+1]] {
@@ -72,6 +76,41 @@ func (c *cover) gain(u node) (gain float64) {
 	}
 	c.touched = c.touched[:0]
 	return gain
+}
+
+// fewParts is all ones, so that as a mask it sends −1 to a place of its own.
+const fewParts = 15
+
+func (c *cover) few() bool { return c.quotas == nil && len(c.totals) <= fewParts }
+
+// gainOfFew counts without a branch, and is safe for concurrent use.
+func (c *cover) gainOfFew(u node) (gain float64) {
+	var extra [fewParts + 1]int
+	for i, b := range c.batches {
+		open := c.open[i]
+		for _, set := range b.sets[b.first[u]:b.first[u+1]] {
+			extra[open[set]&fewParts]++
+		}
+	}
+	for part, covered := range c.covered {
+		if extra[part] > 0 {
+			gain += c.scales[part] * (c.cachedRise(covered+extra[part]) - c.cachedRise(covered))
+		}
+	}
+	return gain
+}
+
+func (c *cover) gains(nodes []node) []float64 {
+	gains, pieces := make([]float64, len(nodes)), 1
+	if c.few() {
+		pieces = 64
+	}
+	parallel.Each(pieces, func(piece int) {
+		for i := piece * len(nodes) / pieces; i < (piece+1)*len(nodes)/pieces; i++ {
+			gains[i] = c.gain(nodes[i])
+		}
+	})
+	return gains
 }
 
 func (c *cover) add(u node) {
@@ -97,9 +136,9 @@ func (c *cover) greedy(ctx context.Context, candidates []node, k int) float64 {
 		seeds int32 // how many there were when its gain was found
 	}
 	var queue leaders.Queue[entry]
-	for _, u := range candidates {
-		if gain := c.gain(u); gain > 0 {
-			queue = append(queue, leaders.Scored[entry]{Item: entry{u, int32(len(c.seeds))}, Score: gain})
+	for i, gain := range c.gains(candidates) {
+		if gain > 0 {
+			queue = append(queue, leaders.Scored[entry]{Item: entry{candidates[i], int32(len(c.seeds))}, Score: gain})
 		}
 	}
 	queue.Init()

@@ -91,10 +91,6 @@ func (s *sample) double(ctx context.Context, nodes int) bool {
 		return false // it would be twice the last, and need twice that for a while
 	}
 	roots, totals := s.roots(nodes)
-	type chunk struct {
-		members []node
-		sizes   []int32
-	}
 	chunks := make([]chunk, (len(roots)+chunkSets-1)/chunkSets)
 	most := int64(min((s.room-setBytes*len(roots)-4*len(s.of))/8, math.MaxInt32))
 	var next, entries atomic.Int64
@@ -117,26 +113,56 @@ func (s *sample) double(ctx context.Context, nodes int) bool {
 	if entries.Load() > most || ctx.Err() != nil {
 		return false
 	}
-	b := &batch{part: make([]int32, 0, len(roots)), first: make([]uint32, len(s.of)+2), sets: make([]int32, entries.Load()), totals: totals}
-	for _, c := range chunks {
-		for _, u := range c.members {
-			b.first[u+2]++
-		}
-	}
-	for u := range s.of {
-		b.first[u+2] += b.first[u+1]
-	}
-	for _, c := range chunks {
-		for _, size := range c.sizes {
-			for _, u := range c.members[:size] {
-				b.sets[b.first[u+1]] = int32(len(b.part))
-				b.first[u+1]++
-			}
-			b.part, c.members = append(b.part, s.of[c.members[0]]), c.members[size:]
-		}
-	}
+	b := s.index(chunks, len(roots), int(entries.Load()))
+	b.totals = totals
 	s.batches, s.room = append(s.batches, b), s.room-4*(len(b.sets)+len(b.first))-setBytes*len(roots)
 	return true
+}
+
+// A chunk is sets, end to end. Each starts with its root.
+type chunk struct {
+	members []node
+	sizes   []int32
+}
+
+// index sorts the chunks' entries by node. Each worker takes a run of chunks, and has its own place in every node's list.
+func (s *sample) index(chunks []chunk, sets, entries int) *batch {
+	b := &batch{part: make([]int32, sets), first: make([]uint32, len(s.of)+1), sets: make([]int32, entries)}
+	places := make([][]uint32, min(parallel.Cores(), 1+entries/len(s.of), 4))
+	each := func(do func(place []uint32, i int)) {
+		parallel.Each(len(places), func(w int) {
+			for i := w * len(chunks) / len(places); i < (w+1)*len(chunks)/len(places); i++ {
+				do(places[w], i)
+			}
+		})
+	}
+	for w := range places {
+		places[w] = make([]uint32, len(s.of))
+	}
+	each(func(count []uint32, i int) {
+		for _, u := range chunks[i].members {
+			count[u]++
+		}
+	})
+	for u := range s.of {
+		next := b.first[u]
+		for _, place := range places {
+			place[u], next = next, next+place[u]
+		}
+		b.first[u+1] = next
+	}
+	each(func(place []uint32, i int) {
+		members := chunks[i].members
+		for k, size := range chunks[i].sizes {
+			set := int32(i*chunkSets + k)
+			for _, u := range members[:size] {
+				b.sets[place[u]] = set
+				place[u]++
+			}
+			b.part[set], members = s.of[members[0]], members[size:]
+		}
+	})
+	return b
 }
 
 func (s *sample) size() (sets int) {

@@ -7,10 +7,12 @@ import (
 	"strconv"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
 	"github.com/fairsync/fairsync/algos"
 	"github.com/fairsync/fairsync/graph"
+	"github.com/fairsync/fairsync/internal/generate"
 	"github.com/fairsync/fairsync/internal/graphtest"
 )
 
@@ -175,5 +177,21 @@ func TestTheErrorCoversAGroupThatIsHardlyReached(t *testing.T) {
 	graphtest.Near(t, "the welfare", result.After, 1+math.Pow(1e-7, 0.1), result.Error)
 	if result = recommend(t, Goal{Probability: "0", Aversion: 0.1, Memory: 4}, in); result.After != 1 || result.Error > 1e-3 {
 		t.Errorf("a group that cannot be reached: %+v", result)
+	}
+}
+
+// A thousand parts that have no sets send gain down its general path.
+func TestBothWaysOfCountingAGainAgree(t *testing.T) {
+	g := generate.New(generate.Default(300)).Graph(false).Snapshot()
+	p, err := newPlan(Goal{}.withDefaults(), algos.Input{Graph: g, Budget: 5})
+	if err != nil || !p.double(t.Context(), g.Nodes()) || !p.double(t.Context(), g.Nodes()) {
+		t.Fatal("no sample: ", err)
+	}
+	few := p.newCover(p.welfare, 2, nil)
+	few.add(0)
+	many := *few
+	many.totals = append(slices.Clone(few.totals), make([]int, 1000)...)
+	if !few.few() || many.few() || !floats.EqualApprox(few.gains(p.candidates), many.gains(p.candidates), 1e-12) {
+		t.Error("the gains differ")
 	}
 }

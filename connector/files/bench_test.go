@@ -48,6 +48,7 @@ func BenchmarkLoad(b *testing.B) {
 				runtime.GC()
 				runtime.ReadMemStats(&memory)
 				b.ReportMetric(float64(memory.HeapAlloc)/float64(g.Edges()), "B/edge")
+				b.ReportMetric(float64(memory.Sys)/float64(g.Edges()), "B/edge-peak")
 				b.StartTimer()
 			}
 		})

@@ -48,13 +48,6 @@ func BenchmarkSampled(b *testing.B) {
 	}
 }
 
-func heapBytes() float64 {
-	var stats runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&stats)
-	return float64(stats.HeapAlloc)
-}
-
 // This is fairsync's side of scripts/bench/betweenness.py, which names the graph and the edges.
 // They are taken out, and then inserted and deleted one at a time.
 func BenchmarkAgainstPeers(b *testing.B) {
@@ -73,14 +66,14 @@ func BenchmarkAgainstPeers(b *testing.B) {
 	graphtest.Apply(b, g, events(graph.Remove)...)
 	for b.Loop() {
 		var tracker *Tracker
-		before := heapBytes()
+		before := benchtest.HeapBytes()
 		b.ReportMetric(1000*benchtest.Fastest(3, func() { tracker = track(b, &g.View, Options{Pairs: pairs}) }).Seconds(), "build-ms")
 		if tracker.exact != nil {
 			tracker.exact.rebuild(true)
 		}
 		b.ReportMetric(timeEvents(b, g, tracker, events(graph.Add))[graph.Add], "insert-ms")
 		b.ReportMetric(timeEvents(b, g, tracker, events(graph.Remove))[graph.Remove], "delete-ms")
-		b.ReportMetric((heapBytes()-before)/1e6, "MB")
+		b.ReportMetric((benchtest.HeapBytes()-before)/1e6, "MB")
 		runtime.KeepAlive(tracker)
 	}
 }

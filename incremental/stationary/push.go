@@ -156,12 +156,12 @@ func (v *vector) recentre() {
 	if v.sum >= n*(1-v.restart/2) {
 		return
 	}
-	factor, norm := n/(n-v.sum), 0.0
-	for u := range v.residual {
-		v.estimate[u] *= factor
-		if v.inside(graph.Node(u)) {
-			v.residual[u] = v.residual[u]*factor + (1 - factor)
-			norm += math.Abs(v.residual[u])
+	factor, norm, full, estimate := n/(n-v.sum), 0.0, v.g.Nodes() == v.g.Slots(), v.estimate[:len(v.residual)]
+	for u, r := range v.residual {
+		estimate[u] *= factor
+		if full || v.g.Has(graph.Node(u)) {
+			r = r*factor + (1 - factor)
+			v.residual[u], norm = r, norm+math.Abs(r)
 		}
 	}
 	v.norm, v.sum, v.visits = norm, 0, v.visits*factor

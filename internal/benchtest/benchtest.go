@@ -58,6 +58,14 @@ func Turnover(t testing.TB, g *graph.Graph, absent int) (next func() graph.Event
 	}
 }
 
+// HeapBytes returns what is live.
+func HeapBytes() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc)
+}
+
 // PeakMB returns the most memory that a process has had resident. Only Linux tells.
 func PeakMB(t testing.TB, pid int) float64 {
 	t.Helper()

@@ -41,4 +41,4 @@ def agrees(name: str, probability: str) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not all([agrees("email-eu-core", p) for p in ("0.001", "0.01", "0.05", "weighted-cascade")]))
+    sys.exit(not all(agrees("email-eu-core", p) for p in ("0.001", "0.01", "0.05", "weighted-cascade")))

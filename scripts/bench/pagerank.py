@@ -17,7 +17,7 @@ def close(scores: list[float], truth: np.ndarray) -> bool:
 
 def by_igraph(name: str) -> tuple[float, float, np.ndarray]:
     """It has no setting for the error, and solves to 1e-10."""
-    graph, scores = in_igraph(name), {}
+    graph, scores = in_igraph(name), dict[str, list[float]]()
     taken = clock(lambda: scores.update(last=graph.pagerank()))
     return taken, megabytes("VmHWM"), np.array(scores["last"])
 

@@ -34,8 +34,8 @@ def against_celf(name: str, taken: float, chosen: list[int]) -> Row:
 
 
 def race() -> Iterator[Row]:
-    for name in REAL:
+    for name in ("facebook-ego", *REAL):
         mine = ours(name, "Seeds", PROBABILITY)
-        if name == "github-musae":
+        if name == "facebook-ego":  # on the others, CELF takes too long
             yield against_celf(name, mine["imm"]["ms"], [int(u) for u in our_answer()])
         yield Row("50 seeds by `fimm`", name, mine["fimm"]["ms"], {"our `imm`": mine["imm"]["ms"]}, 0.5)
