@@ -1,7 +1,6 @@
 package betweenness
 
 import (
-	"os"
 	"testing"
 	"time"
 
@@ -35,7 +34,6 @@ func BenchmarkPaper(b *testing.B) {
 
 // Each graph is too large for tables. The true fall takes two runs of Brandes's algorithm.
 func BenchmarkSampled(b *testing.B) {
-	defer func() { b.ReportMetric(benchtest.PeakMB(b, os.Getpid()), "MB-peak") }()
 	for _, name := range []string{"dblp-gender", "github-musae"} {
 		b.Run(name, func(b *testing.B) {
 			in, start := algos.Input{Graph: benchtest.Real(b, name, false).Snapshot(), Budget: 15, Seed: 1}, time.Now()
