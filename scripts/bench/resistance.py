@@ -1,10 +1,12 @@
 """Every node's summed resistance distance, n·L†_uu + Tr L†."""
 
+import time
 from collections.abc import Iterator
+from threading import Thread
 
 import networkit as nk
 import numpy as np
-from common import Row, apart, clock
+from common import Row, apart
 from graphs import UP_TO_A_MILLION, folder, in_networkit, our_answer, ours
 from scipy import sparse
 from scipy.sparse.linalg import cg
@@ -12,6 +14,7 @@ from solves import laplacian
 
 # Once a setting takes this many ms, no finer one is tried, and the peer stands with its larger error.
 PATIENCE = 5000
+MOST_SECONDS = 90
 
 
 def true_diagonal(name: str, nodes: np.ndarray) -> np.ndarray:
@@ -35,7 +38,13 @@ def contest(name: str) -> Row:
     wanted = error((sums - sums.mean() / 2) / len(sums))
     for epsilon in (0.9, 0.5, 0.3, 0.2, 0.1, 0.05):
         runs: list[nk.centrality.ApproxElectricalCloseness] = []
-        taken = clock(lambda: runs.append(nk.centrality.ApproxElectricalCloseness(graph, epsilon).run()))  # noqa: B023
+        peer = Thread(target=lambda: runs.append(nk.centrality.ApproxElectricalCloseness(graph, epsilon).run()), daemon=True)  # noqa: B023
+        start = time.perf_counter()
+        peer.start()
+        peer.join(MOST_SECONDS)
+        taken = 1000 * (time.perf_counter() - start)
+        if not runs:
+            return Row("Resistance of every node", name, mine["ms"], {"ApproxElectricalCloseness, given up on after": taken}, 3)
         if (theirs := error(np.array(runs[-1].getDiagonal()))) <= wanted or taken > PATIENCE:
             break
     return Row("Resistance of every node", name, mine["ms"], {"ApproxElectricalCloseness": taken}, 3, {"error": wanted, "peer": theirs, "ε": epsilon})
