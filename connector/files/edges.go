@@ -39,12 +39,25 @@ func (l *load) openEdgeTable(text *lines) (_ func() error, err error) {
 	if e.any(e.source, func(cell string) bool { return wholeNode.MatchString(cell) }) {
 		err = errors.New("the cells hold whole nodes; export their ids, as with RETURN a.id, b.id")
 	}
+	if e.listsNodes() {
+		err = errors.New("the header is that of a node file, which --nodes takes; if its rows are edges, pass --source-column and --target-column")
+	}
 	if err != nil {
 		return nil, e.at(e.first, err)
 	}
 	l.start(e.direction())
 	e.review()
 	return func() error { return e.each(e.add) }, nil
+}
+
+// listsNodes knows a node file, whose groups would otherwise be read as nodes.
+func (e *edgeTable) listsNodes() bool {
+	first, flags := e.header, e.load.Columns
+	if first == nil && e.Header == "" && len(e.sample) > 0 {
+		first = e.sample[0]
+	}
+	source, _ := first.ends(flags)
+	return source < 0 && flags.Source+flags.Target == "" && first.id() >= 0 && first.find(groupNames...) >= 0
 }
 
 var wholeNode = regexp.MustCompile(`^(\(:\w.*\)|\{.*:.*\})$`)

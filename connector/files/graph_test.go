@@ -151,6 +151,8 @@ func TestBadFilesNameTheirLine(t *testing.T) {
 		"is empty":                           {Edges: "\n"},
 		"line 1: it is unclear which":        {Edges: "a,b,c\n1,2,3\n"},
 		"line 1: the header has two columns": {Edges: "source,target,source\n"},
+		"line 1: the header is that of a":    {Edges: "id,group\n1,0\n2,1\n"},
+		"a node file, which --nodes takes":   {Edges: "User;Group\nal;red\nbo;blue\n"},
 		"line 3: target is missing":          {Edges: "source,target\n\n1\n"},
 		"line 2: the row has 3 cells":        {Edges: "source,target\n1,2,3\n"},
 		"line 3: this is not UTF-8":          {Edges: "source,target\né,1\n\xe9,2\n"},
