@@ -61,6 +61,7 @@ type Engine struct {
 	pending  int            // events since then
 	view     *View          // nil once it is out of date
 	rejects  throttle
+	spelling spelling
 }
 
 // A View is the engine at one position. It is immutable.
@@ -109,6 +110,7 @@ func Continue(g *graph.Graph, saved state.State, options Options) (*Engine, erro
 	maps.Copy(e.position, saved.Position)
 	e.ledger.Repeats = append(ledger.Repeats(g), saved.Repeats...) // one of them is empty
 	e.bars.dismiss(saved.Dismissed...)
+	e.spelling.reviewGroups(&g.View, slog.New(slog.DiscardHandler)) // no event made these
 	e.announce()
 	return e, nil
 }

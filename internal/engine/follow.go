@@ -165,6 +165,7 @@ func (e *Engine) updateTrackers() {
 				working.Go(func() { tracker.Update(e.changes) })
 			}
 		}
+		e.spelling.review(&e.graph.View, e.changes, e.options.Log)
 		working.Wait()
 		if e.revision++; e.options.Changed != nil {
 			e.options.Changed(&e.graph.View, e.changes)

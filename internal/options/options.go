@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/fairsync/fairsync/graph"
 )
 
@@ -82,6 +84,11 @@ func OneOf(option, value string, names []string) error {
 func Group(g *graph.View, name string) (graph.Group, error) {
 	if group, ok := g.FindGroup(name); ok {
 		return group, nil
+	}
+	for _, form := range []norm.Form{norm.NFC, norm.NFD} {
+		if _, ok := g.FindGroup(form.String(name)); ok {
+			return graph.NoGroup, fmt.Errorf("no node is in group %+q; the graph writes its accents as %+q", name, form.String(name))
+		}
 	}
 	var names []string
 	for group := range graph.Group(g.Groups()) {
