@@ -8,6 +8,7 @@ import (
 
 	"github.com/fairsync/fairsync/graph"
 	"github.com/fairsync/fairsync/incremental/forest"
+	"github.com/fairsync/fairsync/internal/gini"
 )
 
 const (
@@ -26,6 +27,7 @@ type forests struct {
 	*forest.Tracker
 	g       *graph.View
 	options forest.Options
+	live    bool
 }
 
 // usualForests is the size to keep when none is set. A small graph needs more
@@ -33,7 +35,7 @@ type forests struct {
 func usualForests(nodes int) int { return min(max(1_000_000/max(nodes, 1), 32), 1024) }
 
 func newForests(g *graph.View, s Settings) (Tracker, error) {
-	f := forests{g: g, options: s.Forest}
+	f := forests{g: g, options: s.Forest, live: s.Live}
 	f.options.Restart, f.options.Seed = s.Restart, s.Seed
 	options := f.options
 	if options.Size() == 0 {
@@ -95,7 +97,7 @@ func (f forests) estimate(g *graph.View, sample *forest.Sample) forestReading {
 		}
 		excess, options := max(r.error/shareError, r.SelfReturn.Error/selfReturnError), f.options
 		options.Forests = min(int(1.2*excess*excess*float64(sample.Forests())), sampleCells/max(g.Slots(), 640))
-		if f.options.Size() != 0 || excess <= 1 || options.Forests <= sample.Forests() {
+		if f.options.Size() != 0 || f.live && g.Edges() > gini.LiveEdges || excess <= 1 || options.Forests <= sample.Forests() {
 			return r
 		}
 		larger, err := forest.Resume(g, sample, options)
