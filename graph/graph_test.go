@@ -78,6 +78,9 @@ func (p *plain) check(t graphtest.Fataler, g *graph.View) {
 			if want == 0 || !g.HasEdge(u, v) || p.kind.Weighted && g.OutWeights(u)[i] != want {
 				t.Fatalf("wrong out-edge %s -> %s", id, g.ID(v))
 			}
+			if got, back := g.EdgeWeight(id, g.ID(v)), g.EdgeWeight(g.ID(v), id); got != want || back != p.edges[p.key(g.ID(v), id)] {
+				t.Fatalf("%s -> %s weighs %v, and %v the other way", id, g.ID(v), got, back)
+			}
 			strength, outs = strength+want, outs+1
 		}
 		for i, v := range g.In(u) {

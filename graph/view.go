@@ -123,6 +123,20 @@ func (v *View) HasEdge(source, target Node) bool {
 	return slices.Contains(in, source)
 }
 
+// EdgeWeight returns the weight of the edge between two ids: 1 if the graph is
+// unweighted, and 0 if there is no such edge.
+func (v *View) EdgeWeight(source, target string) float64 {
+	from, haveSource := v.Find(source)
+	to, haveTarget := v.Find(target)
+	switch {
+	case !haveSource || !haveTarget || !v.HasEdge(from, to):
+		return 0
+	case !v.kind.Weighted: // which spares a scan of a hub's list
+		return 1
+	}
+	return v.OutWeights(from)[slices.Index(v.Out(from), to)]
+}
+
 // AllEdges yields each edge once; an undirected one from its lower node.
 func (v *View) AllEdges() iter.Seq[Edge] {
 	return func(yield func(Edge) bool) {

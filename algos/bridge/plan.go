@@ -38,8 +38,12 @@ func (w *walk) newPlan(in algos.Input) *plan {
 
 // keep makes the earlier links that still lead out of the group.
 func (p *plan) keep(ctx context.Context) error {
+	rows := make(chain.Rows, p.g.Slots()) // the shared one may be another group's by now
+	for row, u := range p.Nodes {
+		rows[u] = int32(row)
+	}
 	for nodes := range p.ends.limits.Kept(p.in, func() bool { return len(p.links) < p.in.Budget }) {
-		row := slices.Index(p.Nodes, nodes[0])
+		row := int(rows.Of(p.Chain, nodes[0]))
 		if row < 0 || !p.mayStart(row) || !p.isExit(nodes[1]) || nodes[2] != graph.NoNode {
 			continue
 		}

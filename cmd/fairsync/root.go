@@ -115,8 +115,9 @@ func (c *cli) configure(command *cobra.Command) (err error) {
 	if stray := config.StrayVariables(known); len(stray) > 0 {
 		c.Log.Warn("some variables match no setting", "names", stray)
 	}
-	if c.Files.Log = c.Log; c.Files.Check() != nil {
-		return c.Files.Check()
+	c.Files.Log = c.Log
+	if err := c.Files.Check(); err != nil {
+		return err
 	}
 	if c.Directed && c.Undirected {
 		return usage("--directed and --undirected contradict each other")

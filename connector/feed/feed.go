@@ -137,8 +137,7 @@ func byRank(a, b Message) int {
 
 // Fate says how a recommendation that has left its set has ended.
 func Fate(g *graph.View, r algos.Recommendation) Type {
-	u, haveSource := g.Find(r.Source)
-	if v, haveTarget := g.Find(r.Target); haveSource && haveTarget && g.HasEdge(u, v) {
+	if g.EdgeWeight(r.Source, r.Target) > 0 {
 		return Accepted
 	}
 	return Withdrawn

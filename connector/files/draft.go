@@ -103,7 +103,7 @@ func (d *draft) group(file *textFile) (string, error) {
 
 func (d *draft) build(file *textFile) error {
 	group, err := d.group(file)
-	switch at := (&lines{textFile: file}).at; {
+	switch {
 	case err != nil:
 		return err
 	case d.numbered > spareNodes+10*len(d.edges):
@@ -112,13 +112,11 @@ func (d *draft) build(file *textFile) error {
 		return fmt.Errorf("%s: no edge has the weight %q; check --weight", file.path, d.Columns.Weight)
 	case d.Columns.Weight == "" && d.weighs:
 		file.warn("the edges have weights, which are not used; to use them, pass --weight with their name, or weight")
-		fallthrough
-	default:
-		return d.fill(group, at)
 	}
+	return d.fill(file, group)
 }
 
-func (d *draft) fill(group string, at func(int64, error) error) error {
+func (d *draft) fill(file *textFile, group string) error {
 	for n := range d.numbered {
 		if err := d.node(strconv.Itoa(n+1), ""); err != nil {
 			return err
@@ -130,12 +128,12 @@ func (d *draft) fill(group string, at func(int64, error) error) error {
 			label = strings.TrimSpace(cmp.Or(n.attributes[group], d.declared[group]))
 		}
 		if err := d.node(n.id, label); err != nil {
-			return at(n.line, err)
+			return file.at(n.line, err)
 		}
 	}
 	for _, e := range d.edges {
 		if err := d.edge(e.source, e.target, e.weight, e.mutual); err != nil {
-			return at(e.line, err)
+			return file.at(e.line, err)
 		}
 	}
 	return nil

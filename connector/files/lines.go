@@ -47,10 +47,6 @@ func newLines(f *textFile) *lines {
 	return &lines{textFile: f, limit: maxLineBytes, buffer: make([]byte, 1<<16)}
 }
 
-func (l *lines) at(number int64, err error) error {
-	return fmt.Errorf("%s line %d: %w", l.path, number, err)
-}
-
 // next returns a line without its end, or io.EOF.
 func (l *lines) next() (line, error) {
 	if len(l.ahead) > 0 {

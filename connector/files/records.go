@@ -22,6 +22,8 @@ type eventFile struct {
 	objects *objects
 	at      line     // the last that was taken
 	waiting []string // records that end on that line
+	row     []string // that line's cells, in a table
+	rowErr  error
 }
 
 func (f Events) open(growing bool) (*eventFile, error) {
@@ -79,7 +81,7 @@ func (f *eventFile) record() (string, error) {
 		case f.objects != nil:
 			f.waiting = f.objects.split(next.text)
 		case f.rows != nil:
-			if row, err := f.rows.parse(next); row != nil || err != nil {
+			if f.row, f.rowErr = f.rows.parse(next); f.row != nil || f.rowErr != nil {
 				return next.text, nil
 			}
 		case (&table{lines: f.text}).isText(next):
@@ -98,11 +100,10 @@ func (f *eventFile) decode(events []graph.Event, _, record []byte) ([]graph.Even
 	} else if len(record) > maxLineBytes {
 		return events, errLongLine
 	}
-	row, err := f.rows.parse(f.at)
-	if err != nil {
-		return events, err
+	if f.rowErr != nil {
+		return events, f.rowErr
 	}
-	e, err := f.rows.decode(row)
+	e, err := f.rows.decode(f.row)
 	if err != nil {
 		return events, err
 	}

@@ -28,19 +28,22 @@ func look(name string) string {
 // review warns of what is probably not what was meant.
 func (l *load) review(g *graph.View, file *textFile) {
 	reviewGroups(g, file)
-	linked, grouped, looks := 0, 0, map[string]graph.Node{}
+	linked, grouped, looks := 0, 0, map[string]bool{}
 	for u := range g.All() {
 		if len(g.Out(u))+len(g.In(u)) > 0 {
 			if linked++; g.Group(u) != graph.NoGroup {
 				grouped++
 			}
 		}
-		if id := g.ID(u); strings.ContainsFunc(id, func(r rune) bool { return r >= utf8.RuneSelf || r == ' ' }) && look(id) != id {
-			_, plain := g.Find(look(id))
-			if _, twice := looks[look(id)]; plain || twice {
+		id := g.ID(u)
+		if !strings.ContainsFunc(id, func(r rune) bool { return r >= utf8.RuneSelf || r == ' ' }) {
+			continue
+		}
+		if plain := look(id); plain != id {
+			if _, known := g.Find(plain); known || looks[plain] {
 				file.warn("some ids look alike but are written with other characters, and are kept apart", "id", id)
 			}
-			looks[look(id)] = u
+			looks[plain] = true
 		}
 	}
 	if l.Nodes != "" && 2*grouped < linked {

@@ -64,6 +64,10 @@ type textFile struct {
 	warned    map[string]bool
 }
 
+func (f *textFile) at(line int64, err error) error {
+	return fmt.Errorf("%s line %d: %w", f.path, line, err)
+}
+
 // warn logs each message once.
 func (f *textFile) warn(message string, details ...any) {
 	if f.Log != nil && !f.warned[message] {

@@ -29,9 +29,8 @@ func Events(g *graph.View, r algos.Recommendation) []graph.Event {
 	case Remove:
 		return []graph.Event{{Op: graph.Remove, Source: r.Source, Target: r.Target}}
 	case algos.Rewire:
-		u, haveSource := g.Find(r.Source)
-		if v, ok := g.Find(r.Replaces); ok && haveSource && add.Weight == 0 && g.Kind().Weighted && g.HasEdge(u, v) {
-			add.Weight = g.OutWeights(u)[slices.Index(g.Out(u), v)]
+		if add.Weight == 0 && g.Kind().Weighted {
+			add.Weight = g.EdgeWeight(r.Source, r.Replaces)
 		}
 		return []graph.Event{{Op: graph.Remove, Source: r.Source, Target: r.Replaces}, add}
 	}

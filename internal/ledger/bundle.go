@@ -32,16 +32,16 @@ func (p pair) hash() uint64 {
 
 // loaded is the bundle of an edge that no event has named a relationship of.
 func (l *Ledger) loaded(g *graph.View, p pair) *state.Bundle {
-	u, haveSource := g.Find(p.source)
-	v, haveTarget := g.Find(p.target)
-	if !haveSource || !haveTarget || !g.HasEdge(u, v) {
+	total := g.EdgeWeight(p.source, p.target)
+	if total == 0 {
 		return &state.Bundle{}
 	}
-	first, _ := slices.BinarySearch(l.Repeats, p.hash())
-	past, _ := slices.BinarySearch(l.Repeats, p.hash()+1)
+	hash := p.hash()
+	first, _ := slices.BinarySearch(l.Repeats, hash)
+	past, _ := slices.BinarySearch(l.Repeats, hash+1)
 	b := &state.Bundle{Unnamed: 1 + past - first, UnnamedWeight: 1}
 	if g.Kind().Weighted {
-		b.UnnamedWeight = g.OutWeights(u)[slices.Index(g.Out(u), v)] / float64(b.Unnamed)
+		b.UnnamedWeight = total / float64(b.Unnamed)
 	}
 	return b
 }

@@ -39,11 +39,10 @@ func (c Confirmed) Read(ctx context.Context, from connector.Position, follow boo
 			if e.Relationship = ""; !c.doubtful(*e) {
 				continue
 			}
-			u, haveSource := part.Find(e.Source)
-			v, haveTarget := part.Find(e.Target)
-			if e.Op, e.Weight = graph.Remove, 0; haveSource && haveTarget && part.HasEdge(u, v) {
+			e.Op, e.Weight = graph.Remove, 0
+			if weight := part.EdgeWeight(e.Source, e.Target); weight > 0 {
 				if e.Op = graph.Add; c.Kind.Weighted {
-					e.Weight = part.OutWeights(u)[slices.Index(part.Out(u), v)]
+					e.Weight = weight
 				}
 			}
 		}
