@@ -158,6 +158,7 @@ func TestBadFilesNameTheirLine(t *testing.T) {
 		"line 3: this is not UTF-8":          {Edges: "source,target\né,1\n\xe9,2\n"},
 		"line 2: a quote is not closed":      {Edges: "source,target\n\"1,2\n3,4\n"},
 		"line 2: the line is over the limit": {Edges: "source,target\n" + strings.Repeat("x", 2<<20)},
+		"over the limit of 67108864 bytes":   {Edges: "*Vertices 2\n" + strings.Repeat("x", 65<<20)},
 		"line 2: weight -1":                  {Edges: "source,target,w\n1,2,-1\n", Columns: weighted},
 		"pass --decimal":                     {Edges: "source;target;w\n1;2;1,234\n", Columns: weighted},
 		"line 3: this id was already given":  {Nodes: "id,group\n1,a\n1,b\n"},

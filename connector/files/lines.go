@@ -17,7 +17,9 @@ import (
 // maxLineBytes keeps a file that is not text from being read into memory.
 const maxLineBytes = connector.MaxEventBytes
 
-var errLongLine = fmt.Errorf("the line is over the limit of %d bytes", maxLineBytes)
+func longLine(limit int) error {
+	return fmt.Errorf("the line is over the limit of %d bytes", limit)
+}
 
 type line struct {
 	text     string
@@ -68,7 +70,7 @@ func (l *lines) next() (line, error) {
 		if len(l.partial) <= l.limit {
 			l.partial = append(l.partial, l.block...)
 		} else if !l.stream {
-			return line{}, l.at(l.last.number+1, errLongLine)
+			return line{}, l.at(l.last.number+1, longLine(l.limit))
 		}
 		n, err := l.Read(l.buffer)
 		l.block, l.plain = string(l.buffer[:n]), isASCII(l.buffer[:n])
@@ -100,7 +102,7 @@ func (l *lines) finish(text string) (_ line, err error) {
 	if l.last.number++; l.stream {
 		l.last.checksum = crc32.Update(l.last.checksum, crc32.IEEETable, []byte(text[:min(len(text), l.limit)]))
 	} else if len(text) > l.limit {
-		return line{}, l.at(l.last.number, errLongLine)
+		return line{}, l.at(l.last.number, longLine(l.limit))
 	}
 	if l.last.text = strings.TrimSuffix(text, "\x1a"); !plain { // old tools end a file with that character
 		l.last.text, err = l.decode(strings.TrimPrefix(l.last.text, "\ufeff")) // files that were joined keep their marks

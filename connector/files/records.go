@@ -77,7 +77,7 @@ func (f *eventFile) record() (string, error) {
 		}
 		switch f.at = next; {
 		case f.objects != nil && len(next.text) > maxLineBytes:
-			return "", f.text.at(next.number, fmt.Errorf("%w; put each event on a line of its own", errLongLine))
+			return "", f.text.at(next.number, fmt.Errorf("%w; put each event on a line of its own", longLine(maxLineBytes)))
 		case f.objects != nil:
 			f.waiting = f.objects.split(next.text)
 		case f.rows != nil:
@@ -98,7 +98,7 @@ func (f *eventFile) decode(events []graph.Event, _, record []byte) ([]graph.Even
 	if f.rows == nil {
 		return f.Decode(events, nil, record)
 	} else if len(record) > maxLineBytes {
-		return events, errLongLine
+		return events, longLine(maxLineBytes)
 	}
 	if f.rowErr != nil {
 		return events, f.rowErr
